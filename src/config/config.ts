@@ -1,0 +1,71 @@
+/** `obpe.yaml` after loading: defaults filled in, every path absolute. */
+export interface Config {
+  readonly file: string;
+  /** Where the agent calls Envoy. */
+  readonly listen: Address;
+  readonly admin: Address;
+  /** Where Envoy calls the processor. */
+  readonly processor: Address | { readonly socket: string };
+  readonly tls: ListenerTls | undefined;
+  readonly identity: Identity;
+  readonly principals: string;
+  readonly policies: { readonly owner: string; readonly agents: string | undefined };
+  readonly upstreams: readonly UpstreamConfig[];
+  readonly store: StoreLocation;
+  /** A file, or standard output. */
+  readonly audit: string | undefined;
+  readonly timezone: string;
+  readonly limits: Limits;
+}
+
+export interface Address {
+  readonly host: string;
+  readonly port: number;
+}
+
+export interface ListenerTls {
+  readonly cert: string;
+  readonly key: string;
+}
+
+export type Identity =
+  | { readonly kind: 'static'; readonly principal: string }
+  | { readonly kind: 'jwt'; readonly issuer: string; readonly audience: string; readonly jwks: string }
+  | { readonly kind: 'mtls'; readonly ca: string };
+
+/** A secret's place. It is read when needed, so that rotation needs no restart. */
+export type SecretSource = { readonly file: string } | { readonly env: string };
+
+/**
+ * A call belongs to the upstream that lists its host (case and port ignored), with that upstream's prefix taken off
+ * if it is there; failing that, to the upstream with the longest prefix that ends at a segment boundary.
+ */
+export interface UpstreamConfig {
+  readonly name: string;
+  /** A shipped name, or an absolute path. */
+  readonly connector: string;
+  readonly url: URL;
+  /** No trailing slash, so the root is the empty string. */
+  readonly prefix: string | undefined;
+  readonly hosts: readonly string[];
+  readonly credential: { readonly header: string; readonly source: SecretSource } | undefined;
+  /** Certificate authorities for an `https` URL, in place of the system's. */
+  readonly ca: string | undefined;
+  readonly timeoutMs: number;
+  /** The status that announces a held call. */
+  readonly holdStatus: number;
+}
+
+export type StoreLocation = { readonly sqlite: string } | { readonly postgres: string };
+
+export interface Limits {
+  /** Of one body, in either direction. */
+  readonly bodyBytes: number;
+  readonly callsInFlight: number;
+  /** Of all bodies that the processor holds at once. */
+  readonly bytesInFlight: number;
+  /** Rows read from the backend to fill one page. */
+  readonly scanRows: number;
+  /** For each agent. */
+  readonly pendingHolds: number;
+}

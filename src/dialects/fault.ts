@@ -1,0 +1,62 @@
+const STATUS = {
+  bad_request: 400,
+  denied: 403,
+  not_found: 404,
+  conflict: 409,
+  too_large: 413,
+  unsupported_media: 415,
+  rate_limited: 429,
+  internal: 500,
+  bad_upstream: 502,
+  unavailable: 503,
+  upstream_timeout: 504,
+} as const;
+
+export type FaultCode = keyof typeof STATUS;
+
+export interface FaultDetail {
+  /** For the audit line only. Names rules and fields, never a value. */
+  readonly why?: string;
+  /** Seconds. */
+  readonly retryAfter?: number;
+}
+
+/**
+ * Why a call ends without a result. `message` goes to the agent, so it may depend on the agent's own input and on
+ * nothing hidden. It is never logged, as it can quote that input.
+ *
+ * Not an `Error`: a refusal is an ordinary outcome, and capturing a stack would cost more than deciding it.
+ */
+export class Fault {
+  readonly code: FaultCode;
+  readonly status: number;
+  readonly message: string;
+  readonly why: string | undefined;
+  readonly retryAfter: number | undefined;
+
+  constructor(code: FaultCode, message: string, detail: FaultDetail = {}) {
+    this.code = code;
+    this.status = STATUS[code];
+    this.message = message;
+    this.why = detail.why;
+    this.retryAfter = detail.retryAfter;
+  }
+}
+
+/** Every denial reads the same, whatever caused it. */
+export function denied(why: string): Fault {
+  return new Fault('denied', 'This call is not permitted.', { why });
+}
+
+/** A hidden record and a missing one read the same. */
+export function notFound(why: string): Fault {
+  return new Fault('not_found', 'The record does not exist or you do not have permission to see it.', { why });
+}
+
+export function badRequest(message: string): Fault {
+  return new Fault('bad_request', message);
+}
+
+export function badUpstream(why: string): Fault {
+  return new Fault('bad_upstream', 'The backend did not give a usable answer.', { why });
+}

@@ -1,0 +1,33 @@
+import type { Fault } from '../dialects/fault.ts';
+import type { Header, Reply, UpstreamRequest, UpstreamResponse } from '../dialects/http.ts';
+
+export interface RequestHead {
+  readonly method: string;
+  readonly scheme: string;
+  readonly authority: string;
+  /** Path and query, as sent. */
+  readonly path: string;
+  /** Without pseudo-headers. */
+  readonly headers: readonly Header[];
+  /** The URI SAN of a verified client certificate. */
+  readonly peer?: string | undefined;
+}
+
+export interface AgentRequest extends RequestHead {
+  readonly body: Buffer;
+}
+
+/**
+ * Sends a request to the named upstream in place of the agent's own, with exactly these headers. A transport can do
+ * so at most once a call, and not for every request: it returns `undefined` when it cannot, and the exchange sends
+ * the request itself. The promise rejects with a `Fault` if no complete answer comes.
+ */
+export type Forward = (upstream: string, request: UpstreamRequest) => Promise<UpstreamResponse> | undefined;
+
+/** What a transport hands its calls to. */
+export interface Mediator {
+  /** Takes one call from first byte to last. */
+  mediate(request: AgentRequest, forward?: Forward): Promise<Reply>;
+  /** Audits and words a refusal that the transport decided on before it had the whole request. */
+  refuse(head: RequestHead, fault: Fault): Reply;
+}

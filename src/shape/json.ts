@@ -1,0 +1,47 @@
+/** A number that a double cannot hold exactly, kept as it was written. */
+export class ExactNumber {
+  readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
+export type Json = null | boolean | number | string | ExactNumber | Json[] | JsonObject;
+
+export interface JsonObject {
+  [key: string]: Json | undefined;
+}
+
+export function isObject(value: Json | undefined): value is JsonObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
+}
+
+/** An object's own member. Keys such as `toString` are data on the wire, so the prototype is never consulted. */
+export function member(value: Json | undefined, key: string): Json | undefined {
+  return isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
+}
+
+/** The value at a path: `null` if the path meets a null on the way, `undefined` if it is not there. */
+export function valueAt(value: Json | undefined, path: readonly string[]): Json | undefined {
+  let here = value;
+  for (const key of path) {
+    if (here === null) return null;
+    here = member(here, key);
+  }
+  return here;
+}
+
+/** Writes a value at a path, making the objects on the way. Paths come from a connector, never from the wire. */
+export function putAt(target: JsonObject, path: readonly string[], value: Json): void {
+  let here = target;
+  let left = path.length;
+  for (const key of path) {
+    if (--left === 0) {
+      here[key] = value;
+      return;
+    }
+    const next = member(here, key);
+    here = isObject(next) ? next : (here[key] = {});
+  }
+}
