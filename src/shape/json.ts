@@ -5,6 +5,11 @@ export class ExactNumber {
   constructor(text: string) {
     this.text = text;
   }
+
+  /** `JSON.stringify` cannot write raw digits. This mark tells `printJson` that it has to do so itself. */
+  toJSON(): { $exact: string } {
+    return { $exact: this.text };
+  }
 }
 
 export type Json = null | boolean | number | string | ExactNumber | Json[] | JsonObject;

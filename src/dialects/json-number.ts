@@ -1,0 +1,35 @@
+import { ExactNumber } from '../shape/json.ts';
+
+/** Any decimal of at most this many digits survives a trip through a double. */
+const SAFE_DIGITS = 15;
+
+/** A value with many digits or an exponent. Text in a string can match too, which costs time and nothing else. */
+const LONG_NUMBER = /(?:^|[:,[])\s*(-?\d(?:[\d.]{15}[\d.]*|[\d.]*[eE][+-]?\d+))\s*(?=[,\]}]|$)/g;
+
+/** The value of a JSON number: a double where that prints back as the same decimal, else the text itself. */
+export function numberOf(text: string): number | ExactNumber {
+  const value = Number(text);
+  if (text.length <= SAFE_DIGITS && !text.includes('e') && !text.includes('E')) return value;
+  const kept = Math.abs(value) <= Number.MAX_SAFE_INTEGER && significand(text) === significand(String(value));
+  return kept ? value : new ExactNumber(text);
+}
+
+/** False only if `JSON.parse` would change no number in this document. */
+export function mayHoldExactNumber(document: string): boolean {
+  LONG_NUMBER.lastIndex = 0;
+  for (let match = LONG_NUMBER.exec(document); match; match = LONG_NUMBER.exec(document)) {
+    if (numberOf(match[1] ?? '') instanceof ExactNumber) return true;
+  }
+  return false;
+}
+
+/** The digits without sign, point, exponent or outer zeros. Rounding never moves the point and keeps these alike. */
+function significand(text: string): string {
+  const exponent = text.search(/[eE]/);
+  const digits = (exponent < 0 ? text : text.slice(0, exponent)).replace('.', '');
+  const start = digits.search(/[1-9]/);
+  if (start < 0) return '';
+  let end = digits.length;
+  while (digits[end - 1] === '0') end--;
+  return digits.slice(start, end);
+}

@@ -1,0 +1,78 @@
+import { isUtf8 } from 'node:buffer';
+import { ExactNumber, type Json } from '../shape/json.ts';
+import { badRequest, badUpstream } from './fault.ts';
+import { mayHoldExactNumber } from './json-number.ts';
+import { readJson, type JsonRules } from './json-reader.ts';
+
+const AGENT: JsonRules = {
+  maxDepth: 64,
+  strict: true,
+  fault: (cause, offset) => badRequest(`invalid JSON: ${cause} at character ${offset + 1}`),
+};
+
+/** A reply wraps what was written in records and pages, so it may nest deeper than a request. */
+const UPSTREAM: JsonRules = {
+  maxDepth: 256,
+  strict: false,
+  fault: (cause) => badUpstream(`invalid JSON: ${cause}`),
+};
+
+/** Parses an agent's body, refusing whatever policy and the backend could read differently. Nests at most 64 deep. */
+export function parseAgentJson(bytes: Buffer): Json {
+  if (!isUtf8(bytes)) throw badRequest('invalid JSON: the body is not valid UTF-8');
+  return readJson(decode(bytes), AGENT);
+}
+
+/** Parses a backend's body. The last of a repeated key wins and bad UTF-8 becomes U+FFFD. Nests at most 256 deep. */
+export function parseUpstreamJson(bytes: Buffer): Json {
+  const text = decode(bytes);
+  if (mayHoldExactNumber(text)) return readJson(text, UPSTREAM);
+  let value: Json;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    // The native message quotes the text.
+    throw badUpstream('invalid JSON');
+  }
+  if (nestsDeeper(value, UPSTREAM.maxDepth)) throw UPSTREAM.fault(`nesting deeper than ${UPSTREAM.maxDepth}`, 0);
+  return value;
+}
+
+/** Compact UTF-8 JSON. An `ExactNumber` is written as it was read, and an undefined member is left out. */
+export function printJson(value: Json): Buffer {
+  const text = JSON.stringify(value);
+  // `ExactNumber.toJSON` leaves this mark. Data that happens to hold it only takes the slower way.
+  return Buffer.from(text.includes('$exact') ? printExactly(value) : text);
+}
+
+function printExactly(value: Json): string {
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value);
+  if (value instanceof ExactNumber) return value.text;
+  if (Array.isArray(value)) return `[${value.map(printExactly).join(',')}]`;
+  let members = '';
+  for (const key of Object.keys(value)) {
+    const member = value[key];
+    if (member !== undefined) members += `${members && ','}${JSON.stringify(key)}:${printExactly(member)}`;
+  }
+  return `{${members}}`;
+}
+
+function decode(bytes: Buffer): string {
+  const hasBom = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+  return bytes.toString('utf8', hasBom ? 3 : 0);
+}
+
+/** `JSON.parse` takes any depth, but the code that walks its result is recursive. */
+function nestsDeeper(value: Json | undefined, room: number): boolean {
+  if (typeof value !== 'object' || value === null || value instanceof ExactNumber) return false;
+  if (room === 0) return true;
+  if (Array.isArray(value)) {
+    for (const item of value) if (typeof item === 'object' && nestsDeeper(item, room - 1)) return true;
+    return false;
+  }
+  for (const key in value) {
+    const member = value[key];
+    if (typeof member === 'object' && nestsDeeper(member, room - 1)) return true;
+  }
+  return false;
+}
