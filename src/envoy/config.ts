@@ -1,0 +1,89 @@
+import type { Config } from '../config/config.ts';
+import { processorCluster, socketAddress, upstreamCluster } from './clusters.ts';
+import { httpFilters, localReplies, ON_EVERY_ROUTE } from './filters.ts';
+import { duration, tlsSocket, typed } from './parts.ts';
+import { routes } from './routes.ts';
+
+const MAX_CONNECTIONS = 16_384;
+/** The least that HTTP/2 allows. */
+const MIN_WINDOW = 65_535;
+
+/** The part of `obpe.yaml` that Envoy's configuration depends on. */
+export type EnvoySettings = Pick<Config, 'listen' | 'processor' | 'tls' | 'identity' | 'upstreams' | 'limits'>;
+
+/** Envoy's whole bootstrap configuration, ready to print as JSON or YAML. It holds no credential and no admin port. */
+export function envoyConfig(config: EnvoySettings): object {
+  const connections = typed('resource_monitors.downstream_connections.v3.DownstreamConnectionsConfig', {
+    max_active_downstream_connections: MAX_CONNECTIONS,
+  });
+  return {
+    static_resources: {
+      listeners: [listener(config)],
+      clusters: [processorCluster(config.processor), ...config.upstreams.map(upstreamCluster)],
+    },
+    overload_manager: {
+      resource_monitors: [
+        { name: 'envoy.resource_monitors.global_downstream_max_connections', typed_config: connections },
+      ],
+    },
+  };
+}
+
+function listener(config: EnvoySettings): object {
+  const { host, port } = config.listen;
+  const manager = { name: 'envoy.filters.network.http_connection_manager', typed_config: connectionManager(config) };
+  return {
+    name: 'obpe',
+    address: socketAddress({ host: host === 'localhost' ? '127.0.0.1' : host, port }),
+    // Otherwise a second Envoy on the same port would quietly take half of the calls.
+    enable_reuse_port: false,
+    per_connection_buffer_limit_bytes: bufferBytes(config),
+    filter_chains: [{ filters: [manager], ...listenerTls(config) }],
+  };
+}
+
+/** Paths are not normalised: the processor reads what the agent sent, and writes the upstream's path anew. */
+function connectionManager(config: EnvoySettings): object {
+  const mediation = mediationMs(config);
+  return typed('filters.network.http_connection_manager.v3.HttpConnectionManager', {
+    stat_prefix: 'obpe',
+    generate_request_id: false,
+    server_header_transformation: 'PASS_THROUGH',
+    max_request_headers_kb: 96,
+    request_headers_timeout: '10s',
+    stream_idle_timeout: duration(mediation + 5000),
+    common_http_protocol_options: { idle_timeout: '300s' },
+    http_protocol_options: { allow_absolute_url: true },
+    http2_protocol_options: { initial_stream_window_size: bufferBytes(config), max_concurrent_streams: 256 },
+    route_config: {
+      typed_per_filter_config: ON_EVERY_ROUTE,
+      virtual_hosts: [{ name: 'obpe', domains: ['*'], routes: routes(config.upstreams) }],
+    },
+    http_filters: httpFilters(config.identity.kind === 'mtls', mediation),
+    local_reply_config: localReplies(),
+  });
+}
+
+/** The most that Envoy gathers of one request. */
+function bufferBytes({ limits }: EnvoySettings): number {
+  return Math.max(limits.bodyBytes, MIN_WINDOW);
+}
+
+/** How long the processor may think. It can make several upstream calls in that time; Envoy allows up to an hour. */
+function mediationMs({ upstreams }: EnvoySettings): number {
+  return Math.min(Math.max(60_000, ...upstreams.map(({ timeoutMs }) => 4 * timeoutMs)), 3_600_000);
+}
+
+function listenerTls({ tls, identity }: EnvoySettings): object {
+  const mtls = identity.kind === 'mtls';
+  if (!tls) {
+    if (mtls) throw new Error('`identity.mtls` needs `tls`, with a certificate for the listener');
+    return {};
+  }
+  const common = {
+    alpn_protocols: ['h2', 'http/1.1'],
+    tls_certificates: [{ certificate_chain: { filename: tls.cert }, private_key: { filename: tls.key } }],
+    ...(mtls && { validation_context: { trusted_ca: { filename: identity.ca } } }),
+  };
+  return { transport_socket: tlsSocket('Downstream', common, { require_client_certificate: mtls }) };
+}

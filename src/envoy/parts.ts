@@ -1,0 +1,26 @@
+/** A protobuf `Any` of the Envoy extension whose type is `envoy.extensions.<type>`. */
+export function typed(type: string, fields: object): object {
+  return { '@type': `type.googleapis.com/envoy.extensions.${type}`, ...fields };
+}
+
+/** A protobuf `Duration`. */
+export function duration(milliseconds: number): string {
+  return `${(milliseconds / 1000).toFixed(3)}s`;
+}
+
+/** A host as Envoy takes it: an IPv6 address has no brackets. */
+export function bareHost(host: string): string {
+  return host.replace(/^\[(.*)\]$/, '$1');
+}
+
+/** TLS 1.2 and 1.3 on a listener or a cluster. */
+export function tlsSocket(side: 'Upstream' | 'Downstream', common: object, fields: object): object {
+  const tls_params = { tls_minimum_protocol_version: 'TLSv1_2', tls_maximum_protocol_version: 'TLSv1_3' };
+  return {
+    name: 'envoy.transport_sockets.tls',
+    typed_config: typed(`transport_sockets.tls.v3.${side}TlsContext`, {
+      ...fields,
+      common_tls_context: { tls_params, ...common },
+    }),
+  };
+}
