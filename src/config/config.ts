@@ -11,10 +11,14 @@ export interface Config {
   readonly principals: string;
   readonly policies: { readonly owner: string; readonly agents: string | undefined };
   readonly upstreams: readonly UpstreamConfig[];
-  readonly store: StoreLocation;
+  /** A secret holds a PostgreSQL URL. */
+  readonly store: StoreLocation | SecretSource;
+  readonly retentionMs: number;
   /** A file, or standard output. */
   readonly audit: string | undefined;
   readonly timezone: string;
+  /** What a reload does when an owner file is broken. */
+  readonly onInvalidBundle: 'keep' | 'deny';
   readonly limits: Limits;
 }
 

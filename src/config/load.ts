@@ -1,0 +1,129 @@
+import { createHash } from 'node:crypto';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { LoadError, type Problem, type Report } from '../connector/problem.ts';
+import type { Config, Identity, SecretSource, StoreLocation, UpstreamConfig } from './config.ts';
+import { configSchema, type ConfigFile } from './schema.ts';
+import { readSource, type Source } from './text-file.ts';
+import { loadYaml, reportInto } from './yaml-file.ts';
+
+/** The longest socket path that every supported system takes. */
+const MAX_SOCKET_PATH = 103;
+
+/** Makes a path that is relative to the config file absolute. */
+type Locate = (path: string) => string;
+
+export function loadConfig(file: string): Config {
+  return parseConfig(readSource(file));
+}
+
+/** Checks `obpe.yaml` and fills in its defaults. It reads none of the files that it names. */
+export function parseConfig(source: Source): Config {
+  const { value, yaml } = loadYaml(source, configSchema);
+  const problems: Problem[] = [];
+  const report = reportInto(problems, yaml);
+  const file = resolve(source.file);
+  const at: Locate = (path) => resolve(dirname(file), path);
+
+  const config: Config = {
+    file,
+    listen: value.listen,
+    admin: value.admin,
+    processor: processorOf(value.processor, file, at),
+    tls: value.tls && { cert: at(value.tls.cert), key: at(value.tls.key) },
+    identity: identityOf(value.identity, at),
+    principals: at(value.principals),
+    policies: { owner: at(value.policies.owner), agents: value.policies.agents && at(value.policies.agents) },
+    upstreams: Object.entries(value.upstreams).map(([name, upstream]) => upstreamOf(name, upstream, at)),
+    store: storeOf(value.store, at),
+    retentionMs: value.retention,
+    audit: value.audit && at(value.audit),
+    timezone: value.timezone,
+    onInvalidBundle: value.on_invalid_bundle,
+    limits: {
+      bodyBytes: value.limits.body_bytes,
+      callsInFlight: value.limits.calls_in_flight,
+      bytesInFlight: value.limits.bytes_in_flight,
+      scanRows: value.limits.scan_rows,
+      pendingHolds: value.limits.pending_holds,
+    },
+  };
+  checkSettings(config, report);
+  checkRoutes(config.upstreams, report);
+  if (problems.length > 0) throw new LoadError(problems);
+  return config;
+}
+
+function processorOf(given: ConfigFile['processor'], file: string, at: Locate): Config['processor'] {
+  if (typeof given === 'object') return given;
+  if (given !== undefined) return { socket: at(given.slice('unix:'.length)) };
+  // `serve` and `envoy-config` must agree on it, and the config's own folder may be read-only or too deep.
+  const name = createHash('sha256').update(file).digest('hex').slice(0, 12);
+  return { socket: join(tmpdir(), `obpe-${process.getuid?.() ?? 0}-${name}`, 'extproc.sock') };
+}
+
+function identityOf({ static: principal = '', jwt, mtls }: ConfigFile['identity'], at: Locate): Identity {
+  if (jwt) return { kind: 'jwt', ...jwt, jwks: /^https?:\/\//.test(jwt.jwks) ? jwt.jwks : at(jwt.jwks) };
+  return mtls ? { kind: 'mtls', ca: at(mtls.ca) } : { kind: 'static', principal };
+}
+
+function secretOf(
+  { file, env = '' }: { file?: string | undefined; env?: string | undefined },
+  at: Locate,
+): SecretSource {
+  return file === undefined ? { env } : { file: at(file) };
+}
+
+function storeOf(given: ConfigFile['store'], at: Locate): StoreLocation | SecretSource {
+  if (typeof given !== 'string') return secretOf(given, at);
+  return given.startsWith('sqlite:') ? { sqlite: at(given.slice('sqlite:'.length)) } : { postgres: given };
+}
+
+function upstreamOf(name: string, given: ConfigFile['upstreams'][string], at: Locate): UpstreamConfig {
+  const { connector, credential, hosts } = given;
+  return {
+    name,
+    connector: /[./\\]/.test(connector) ? at(connector) : connector,
+    url: new URL(given.url),
+    prefix: given.prefix?.replace(/\/$/, '') ?? (hosts.length > 0 ? undefined : `/${name}`),
+    hosts: hosts.map((host) => host.toLowerCase()),
+    credential: credential && { header: credential.header.toLowerCase(), source: secretOf(credential, at) },
+    ca: given.ca && at(given.ca),
+    timeoutMs: given.timeout,
+    holdStatus: given.hold_status,
+  };
+}
+
+function checkSettings(config: Config, report: Report): void {
+  try {
+    if (config.timezone !== 'UTC') new Intl.DateTimeFormat('en', { timeZone: config.timezone }).format();
+  } catch {
+    report(['timezone'], `unknown time zone \`${config.timezone}\``, 'use an IANA name such as `Europe/Berlin`');
+  }
+  if (config.identity.kind === 'mtls' && !config.tls) {
+    report(['identity'], '`identity.mtls` needs `tls`', "give the listener's certificate as `tls: { cert, key }`");
+  }
+  if ('socket' in config.processor && Buffer.byteLength(config.processor.socket) > MAX_SOCKET_PATH) {
+    report(['processor'], `the socket's path is longer than ${MAX_SOCKET_PATH} bytes`, 'set `processor: unix:PATH`');
+  }
+  if (config.listen.port === config.admin.port && config.listen.host === config.admin.host) {
+    report(['admin'], '`admin` and `listen` are the same address');
+  }
+  if (config.limits.bytesInFlight < config.limits.bodyBytes) {
+    report(['limits'], '`limits.bytes_in_flight` is smaller than `limits.body_bytes`');
+  }
+}
+
+function checkRoutes(upstreams: readonly UpstreamConfig[], report: Report): void {
+  const owners = new Map<string, string>();
+  for (const { name, url, prefix, hosts } of upstreams) {
+    if (url.username || url.password || url.search || url.hash) {
+      report(['upstreams', name, 'url'], 'the URL may have no user, password, query or fragment', 'use `credential`');
+    }
+    for (const route of prefix === undefined ? hosts : [...hosts, prefix || '/']) {
+      const owner = owners.get(route) ?? name;
+      if (owner !== name) report(['upstreams', name], `\`${route}\` already leads to \`${owner}\``);
+      owners.set(route, owner);
+    }
+  }
+}

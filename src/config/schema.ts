@@ -1,0 +1,85 @@
+import { z } from 'zod';
+import { addressSchema, durationSchema, httpUrlSchema, nameSchema, secretSchema } from './values.ts';
+
+const MIB = 1024 * 1024;
+const path = z.string().min(1);
+const count = z.int().positive();
+
+const identity = z
+  .strictObject({
+    static: nameSchema.optional().describe('Every call is made by this principal.'),
+    jwt: z
+      .strictObject({
+        issuer: z.string().min(1),
+        audience: z.string().min(1),
+        jwks: path.describe("The issuer's keys: a file or a URL."),
+      })
+      .optional(),
+    mtls: z.strictObject({ ca: path.describe('The authority that signs client certificates.') }).optional(),
+  })
+  .refine((given) => Object.keys(given).length === 1, 'must have exactly one of `static`, `jwt` and `mtls`');
+
+const credential = z
+  .strictObject({
+    header: z
+      .string()
+      .regex(/^[\w-]+$/, 'must be a header name')
+      .default('authorization'),
+    file: path.optional(),
+    env: path.optional(),
+  })
+  .refine(({ file, env }) => (file === undefined) !== (env === undefined), 'must have one of `file` and `env`');
+
+const upstream = z.strictObject({
+  connector: path.describe('A shipped name, or a path.'),
+  url: httpUrlSchema,
+  prefix: z
+    .string()
+    .regex(/^(\/|(\/[\w~-][\w.~-]*)+\/?)$/, 'must be a path such as `/jira`')
+    .optional(),
+  hosts: z.array(z.string().regex(/^[\w.-]+$/, 'must be a host name with no port')).default([]),
+  credential: credential.optional(),
+  ca: path.optional(),
+  timeout: durationSchema.prefault('30s'),
+  hold_status: z
+    .int()
+    .refine((status) => status === 202 || (status >= 400 && status < 600), 'must be 202, or from 400 to 599')
+    .default(202),
+});
+
+/** `obpe.yaml` as it is written. */
+export const configSchema = z.strictObject({
+  version: z.literal(1),
+  listen: addressSchema.prefault('127.0.0.1:8080').describe('Where the agent calls Envoy.'),
+  admin: addressSchema.prefault('127.0.0.1:9090').describe('Serves /healthz, /readyz and /metrics.'),
+  processor: z
+    .union([addressSchema, z.string().regex(/^unix:./)])
+    .optional()
+    .describe('Where Envoy calls the processor: `unix:PATH` or `host:port`.'),
+  tls: z.strictObject({ cert: path, key: path }).optional(),
+  identity,
+  principals: path,
+  policies: z.strictObject({ owner: path, agents: path.optional() }),
+  upstreams: z.record(nameSchema, upstream).refine((all) => Object.keys(all).length > 0, 'must name an upstream'),
+  store: z
+    .union([
+      z.string().regex(/^(sqlite:.|postgres(ql)?:\/\/)/, 'must be `sqlite:PATH` or `postgres://...`'),
+      secretSchema,
+    ])
+    .default('sqlite:state/obpe.db'),
+  retention: durationSchema.prefault('7d').describe('How long an ended hold keeps its call and its result.'),
+  audit: path.optional().describe('A file. The default is standard output.'),
+  timezone: z.string().default('UTC'),
+  on_invalid_bundle: z.enum(['keep', 'deny']).default('keep'),
+  limits: z
+    .strictObject({
+      body_bytes: count.max(256 * MIB).default(8 * MIB),
+      calls_in_flight: count.default(1024),
+      bytes_in_flight: count.default(32 * MIB),
+      scan_rows: count.default(10_000),
+      pending_holds: count.default(100),
+    })
+    .prefault({}),
+});
+
+export type ConfigFile = z.output<typeof configSchema>;

@@ -1,0 +1,35 @@
+import { LoadError } from '../connector/problem.ts';
+import type { Config, SecretSource, StoreLocation } from './config.ts';
+import { readSource } from './text-file.ts';
+
+const FRESH_MS = 1000;
+
+/** Reads a secret now. An error names its place and never its value. */
+export function readSecret(source: SecretSource): string {
+  const place = 'file' in source ? source.file : `$${source.env}`;
+  const value = ('file' in source ? readSource(source.file).text : (process.env[source.env] ?? '')).trim();
+  if (value === '') throw new LoadError([{ file: place, message: 'the secret is empty or not set' }]);
+  if (/[^\x20-\x7e]/.test(value)) {
+    throw new LoadError([{ file: place, message: 'the secret must be one line of printable ASCII' }]);
+  }
+  return value;
+}
+
+/** A secret that is read again once it is a second old, so that a rotation takes hold by itself. */
+export function rotatingSecret(source: SecretSource): () => string {
+  let value = '';
+  let readAt = -Infinity;
+  return () => {
+    const now = performance.now();
+    if (now - readAt > FRESH_MS) {
+      value = readSecret(source);
+      readAt = now;
+    }
+    return value;
+  };
+}
+
+/** The store's place, with a URL that is kept as a secret read. */
+export function storeLocation({ store }: Config): StoreLocation {
+  return 'sqlite' in store || 'postgres' in store ? store : { postgres: readSecret(store) };
+}

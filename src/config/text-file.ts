@@ -1,0 +1,49 @@
+import { readFileSync, statSync } from 'node:fs';
+import { LoadError } from '../connector/problem.ts';
+
+const MAX_BYTES = 16 * 1024 * 1024;
+
+const CAUSES: Readonly<Record<string, string>> = {
+  ENOENT: 'no such file or folder',
+  EACCES: 'permission denied',
+  ENOTDIR: 'a part of the path is not a folder',
+  ELOOP: 'too many symbolic links',
+};
+
+/** A file that a user wrote, decoded. `file` is the name to show in messages. */
+export interface Source {
+  readonly file: string;
+  readonly text: string;
+}
+
+/** Reads UTF-8 or UTF-16, with or without a byte order mark, and makes every line end in `\n`. At most 16 MiB. */
+export function readSource(path: string, file: string = path): Source {
+  let bytes: Buffer;
+  try {
+    const stat = statSync(path);
+    if (stat.isDirectory()) throw new Error('it is a folder');
+    if (stat.size > MAX_BYTES) throw new Error('it is larger than 16 MiB');
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw unreadable(file, error);
+  }
+  try {
+    const text = new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+    if (text.includes('\0')) throw new Error('binary');
+    return { file, text: text.replace(/\r\n?/g, '\n') };
+  } catch {
+    throw new LoadError([{ file, message: 'not UTF-8 or UTF-16 text', help: 'save the file as UTF-8' }]);
+  }
+}
+
+export function unreadable(file: string, error: unknown): LoadError {
+  const code = typeof error === 'object' && error !== null && 'code' in error ? String(error.code) : '';
+  const cause = CAUSES[code] ?? (error instanceof Error ? error.message : code);
+  return new LoadError([{ file, message: `cannot read: ${cause}` }]);
+}
+
+function encodingOf([first, second]: Buffer): string {
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
+  return 'utf-8';
+}
