@@ -1,0 +1,47 @@
+import type { Rule } from './pattern-rule.ts';
+
+const SECRET_NAME = String.raw`pass(?:word|wd|phrase|code)|pwd|secret|token|(?:api|access|account|private|secret)[_ -]?key`;
+/** What follows such a name in a message or in code, and is no secret. */
+const NOT_A_VALUE = String.raw`(?:null|none|true|false|undefined|string|required|missing|invalid|expired)[,;.)]?(?![^\s"])`;
+
+/** `password=…`, `"token": "…"`, `*Secret:* …`. A quoted value runs to its closing quote, a bare one to a space. */
+const ASSIGNMENT = new RegExp(
+  String.raw`(?<=(?:${SECRET_NAME})(?:\\?["']|\*\*?)?[ \t]{0,16})` +
+    String.raw`(?<label>(?::=|=>|[:=])(?:\*\*? )?[ \t\xa0]{0,16}(?:\\?["'])?)` +
+    String.raw`(?:(?<=")[^"\n]+|(?<=')[^'\n]+|(?!${NOT_A_VALUE}|\\["'])[^\s"'][^\s"]{2}[^\s"]*[^\s",;.)])`,
+  'iy',
+);
+
+const BEARER = /(?<label>bearer {1,4})(?=[\w.~+/-]{0,15}\d|[\w.~+/-]{20})[\w.~+/-]{7}[\w.~+/-]*[\w~+/-]=*/iy;
+
+/** Keys, tokens and passwords. */
+export const SECRET_RULES: readonly Rule[] = [
+  // AWS, Google and Atlassian.
+  { anchor: 'A', shape: /A(?:KIA|SIA|BIA|CCA)[A-Z\d]{16}(?![A-Z\d])|AIza[\w-]{35}|ATATT[\w=-]{20}[\w=-]*/y },
+  // GitHub, Stripe, npm and Hugging Face.
+  { anchor: '_', shape: /(?<=(?<head>gh[pousr]|github_pat|[sr]k_(?:live|test)|whsec|npm|\bhf))_[A-Za-z\d]{16}\w*/y },
+  // Slack, GitLab, Google OAuth, OpenAI and Anthropic.
+  {
+    anchor: '-',
+    shape: /(?<=(?<head>xox[a-z]|xapp|glpat|GOCSPX|(?<![A-Za-z\d])sk))-(?=[\w-]{0,40}[A-Z\d])[\w-]{16}[\w-]*/y,
+  },
+  { anchor: '9.', shape: /(?<=(?<head>ya2))9\.[\w.-]{20}[\w.-]*/y },
+  // A JSON Web Token, signed or encrypted.
+  { anchor: 'J', shape: /(?<=(?<![\w-])(?<head>ey))J[\w-]{8}[\w-]*\.[\w-]*\.[\w-]*(?:\.[\w-]+\.[\w-]+)?/y },
+  // A key that was cut off before its last line runs to the end of the text.
+  {
+    anchor: '-----BEGIN ',
+    shape: /-----BEGIN [A-Z\d ]{0,32}PRIVATE KEY(?: BLOCK)?-----.*?(?:-----END [A-Z\d ]{1,64}-----|$)/sy,
+  },
+  { anchor: 'Bearer ', shape: BEARER },
+  { anchor: 'bearer ', shape: BEARER },
+  // The password in a URL, the path of a Slack webhook, and the value of an `Authorization` header.
+  { anchor: '://', shape: /(?<label>:\/\/[^\s:/]{0,256}:(?!\d{1,5}[?#]))[^\s/]{1,1024}(?=@)/y },
+  { anchor: '://', shape: /(?<label>:\/\/hooks\.slack\.com\/[a-z]{1,16}\/)[\w/]{20}[\w/]*/y },
+  {
+    anchor: ':',
+    shape: /(?<=authorization["']?)(?<label>: {0,4}["']?(?:basic|bearer|token) {1,4})[\w.~+/-]+=*/iy,
+  },
+  { anchor: ':', shape: ASSIGNMENT },
+  { anchor: '=', shape: ASSIGNMENT },
+];
