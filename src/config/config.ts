@@ -1,3 +1,5 @@
+import type { ApprovalSettings } from './approvals.ts';
+
 /** `obpe.yaml` after loading: defaults filled in, every path absolute. */
 export interface Config {
   readonly file: string;
@@ -20,6 +22,7 @@ export interface Config {
   /** What a reload does when an owner file is broken. */
   readonly onInvalidBundle: 'keep' | 'deny';
   readonly limits: Limits;
+  readonly approvals: ApprovalSettings | undefined;
 }
 
 export interface Address {

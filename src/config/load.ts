@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
 import { LoadError, type Problem, type Report } from '../connector/problem.ts';
+import { approvalsOf } from './approvals.ts';
 import type { Config, Identity, SecretSource, StoreLocation, UpstreamConfig } from './config.ts';
 import { configSchema, type ConfigFile } from './schema.ts';
 import { readSource, type Source } from './text-file.ts';
@@ -38,6 +39,7 @@ export function parseConfig(source: Source): Config {
     store: storeOf(value.store, at),
     retentionMs: value.retention,
     audit: value.audit && at(value.audit),
+    approvals: value.approvals && approvalsOf(value.approvals, (given) => secretOf(given, at)),
     timezone: value.timezone,
     onInvalidBundle: value.on_invalid_bundle,
     limits: {

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { approvalsSchema } from './approvals.ts';
 import { addressSchema, durationSchema, httpUrlSchema, nameSchema, secretSchema } from './values.ts';
 
 const MIB = 1024 * 1024;
@@ -69,6 +70,7 @@ export const configSchema = z.strictObject({
     .default('sqlite:state/obpe.db'),
   retention: durationSchema.prefault('7d').describe('How long an ended hold keeps its call and its result.'),
   audit: path.optional().describe('A file. The default is standard output.'),
+  approvals: approvalsSchema.optional(),
   timezone: z.string().default('UTC'),
   on_invalid_bundle: z.enum(['keep', 'deny']).default('keep'),
   limits: z
