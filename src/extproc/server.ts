@@ -36,10 +36,8 @@ export async function startProcessor({ address, limits, mediator, onError }: Pro
   };
   const context: Context = { limits, budget, mediator, onError, onUnsafeEnvoy };
 
-  const server = new Server({
-    'grpc.max_receive_message_length': limits.bodyBytes + MESSAGE_SLACK,
-    'grpc.enable_channelz': 0,
-  });
+  // Channelz stays on: without it, `forceShutdown` does not know which connections to close.
+  const server = new Server({ 'grpc.max_receive_message_length': limits.bodyBytes + MESSAGE_SLACK });
   server.addService(loadService(), { Process: (wire: Wire) => serve(wire, context) });
   const health = new HealthImplementation({ '': 'SERVING' });
   health.addToServer(server);
