@@ -1,0 +1,45 @@
+import type { StoreLocation } from '../config/config.ts';
+import { Database } from './database.ts';
+import type { Driver } from './driver.ts';
+import { SqlHistory } from './history.ts';
+import { endOverdueHolds, purgeHolds } from './hold-rows.ts';
+import { SqlHolds } from './holds.ts';
+import { PostgresDriver } from './postgres.ts';
+import { SqliteDriver } from './sqlite.ts';
+import type { Store } from './store.ts';
+
+/** The most batches of each kind that one sweep deletes. The next sweep goes on from there. */
+const SWEEP_BATCHES = 100;
+
+/** Gives the store at once. Its library is loaded, and it is created or connected to, only when first needed. */
+export function openStore(location: StoreLocation): Store {
+  return storeOn(driverFor(location));
+}
+
+/** The engine that a location names. */
+export function driverFor(location: StoreLocation): Driver {
+  return 'sqlite' in location ? new SqliteDriver(location.sqlite) : new PostgresDriver(location.postgres);
+}
+
+/** The one implementation of the store, on either engine. */
+export function storeOn(driver: Driver): Store {
+  const database = new Database(driver);
+  const history = new SqlHistory(database);
+  return {
+    holds: new SqlHolds(database),
+    history,
+    async sweep(retentionMs) {
+      if (database.absent()) return [];
+      // Only a sweep locks several holds at once, so sweeps take turns.
+      await inBatches(() => database.transaction(['sweep'], (sql) => purgeHolds(sql, retentionMs)));
+      await inBatches(() => history.prune());
+      // Last, so that no later failure keeps these from the caller.
+      return database.transaction(['sweep'], endOverdueHolds);
+    },
+    close: () => database.close(),
+  };
+}
+
+async function inBatches(batch: () => Promise<boolean>): Promise<void> {
+  for (let done = 0; done < SWEEP_BATCHES; done++) if (!(await batch())) return;
+}

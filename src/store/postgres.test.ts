@@ -1,0 +1,79 @@
+import { openStore } from './open.ts';
+import { StoreError } from './store.ts';
+import { historyContract } from './testing/history-contract.ts';
+import { holdsContract } from './testing/holds-contract.ts';
+import { lifecycleContract } from './testing/lifecycle-contract.ts';
+import { startPostgres } from './testing/postgres.ts';
+import { record, Site, valueOf } from './testing/site.ts';
+
+const count = { id: 'count', kind: 'count', windowMs: 60_000 };
+let postgres, site;
+let schemas = 0;
+
+const urlWith = (settings) => `${postgres.url}?options=${encodeURIComponent(settings)}`;
+
+beforeAll(async () => (postgres = await startPostgres()));
+afterAll(() => postgres.stop());
+beforeEach(async () => {
+  // Defaults that the store must not depend on.
+  const defaults = '-c default_transaction_isolation=serializable -c synchronous_commit=off';
+  site = new Site({ postgres: urlWith(`-c search_path=test_${++schemas} ${defaults}`) });
+  await site.query(`CREATE SCHEMA test_${schemas}`);
+});
+afterEach(() => site.close());
+
+describe('holds', () => holdsContract(() => site));
+describe('history', () => historyContract(() => site));
+describe('lifecycle', () => lifecycleContract(() => site));
+
+async function expectAllToFail(message) {
+  const calls = Array.from({ length: 200 }, () => record(site.store, { series: count }));
+  for (const { reason } of await Promise.allSettled([...calls, site.instance().holds.get('id')])) {
+    expect(reason).toBeInstanceOf(StoreError);
+    expect(reason.message).toMatch(message);
+  }
+}
+
+test('a server that crashed fails calls, and comes back with all that was acknowledged', async () => {
+  const hold = await site.pending();
+  await record(site.store, { series: count });
+  await postgres.restart(() => expectAllToFail('the PostgreSQL store'));
+  expect(await site.store.holds.get(hold.id)).toEqual(hold);
+  expect(await valueOf(site.store, count)).toBe(1);
+});
+
+test('a server that is frozen fails all who wait, and works again once it answers', async () => {
+  await record(site.store, { series: count });
+  await postgres.pause();
+  await expectAllToFail('does not answer').finally(() => postgres.resume());
+  expect(await valueOf(site.store, count)).toBe(1);
+});
+
+test('a connection lost inside a transaction fails it, and commits nothing', async () => {
+  let armed = false;
+  const store = site.instance(async () => {
+    if (!armed) return;
+    await site.query(
+      "SELECT pg_terminate_backend(pid, 2000) FROM pg_stat_activity WHERE state = 'idle in transaction'",
+    );
+  });
+  await record(store, { series: count });
+  armed = true;
+  await expect(record(store, { series: count })).rejects.toThrow(StoreError);
+  armed = false;
+  expect(await valueOf(store, count)).toBe(1);
+});
+
+test('a series that is locked does not hold up another', async () => {
+  await record(site.store, { series: count });
+  await site.driver().transaction(['series other'], async () => expect(await valueOf(site.store, count)).toBe(1));
+});
+
+test.each([
+  ['refused the user or password (28P01)', (url) => url.replace(/:\w+@/, ':hunter2@')],
+  ['has no such database (3D000)', (url) => `${url}_hunter2`],
+  ['has a URL that does not parse (ERR_INVALID_URL)', () => 'postgres://obpe:hunter2@127.0.0.1:port/obpe'],
+])('a wrong URL gives "%s" and nothing from the URL', async (cause, spoil) => {
+  const store = site.closing(openStore({ postgres: spoil(postgres.url) }));
+  await expect(store.holds.get('id')).rejects.toEqual(new StoreError(`the PostgreSQL store ${cause}`));
+});

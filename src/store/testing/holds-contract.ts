@@ -1,0 +1,230 @@
+import { setTimeout } from 'node:timers/promises';
+import { HOLD_STATES, type Hold, type HoldFilter, type HoldState } from '../store.ts';
+import { claim, decision, MINUTE, newHold, type Site } from './site.ts';
+
+/** What every engine must do with holds. */
+export function holdsContract(current: () => Site): void {
+  let site: Site;
+  beforeEach(() => void (site = current()));
+
+  const decide = (hold: Hold, overrides = {}) => site.store.holds.decide(hold.id, hold.digest, decision(overrides));
+  const then = async (made: Promise<Hold>, step: (hold: Hold) => unknown) => {
+    await step(await made);
+    return made;
+  };
+  const reach: Record<HoldState, () => Promise<Hold>> = {
+    pending: () => site.pending(),
+    approved: () => site.approved(),
+    dispatching: () => site.dispatching(),
+    completed: () => then(site.dispatching(), ({ id }) => site.store.holds.finish(id, { result: 'reply' })),
+    rejected: () => then(site.pending(), (hold) => decide(hold, { verdict: 'reject' })),
+    expired: () => then(site.pending({ timeoutMs: 1 }), () => (site.now += 1)),
+    invalidated: () => then(site.approved(), ({ id }) => site.store.holds.invalidate(id)),
+    indeterminate: () => then(site.dispatching(), ({ id }) => site.store.holds.finish(id, 'indeterminate')),
+  };
+
+  test('another instance reads a hold as it was opened', async () => {
+    const { timeoutMs, ...call } = newHold({ routes: ['leads', 'security'] });
+    const times = { createdAt: site.now, deadline: site.now + timeoutMs, now: site.now };
+    const hold = { ...call, ...times, state: 'pending', decisions: [] };
+    expect(await site.store.holds.open({ ...call, timeoutMs }, 1)).toEqual({ hold, created: true });
+    expect(await site.instance().holds.get(call.id)).toEqual(hold);
+  });
+
+  test('any text comes back as it went in', async () => {
+    const odd = `'"; -- $1 ?1 \\ \0 \x010041 \ud800 \udc00 é 🙂`;
+    const { holds } = site.store;
+    const call = { id: odd, agent: odd, upstream: odd, callKey: odd, digest: odd, routes: [odd] };
+    const snapshot = odd + 'x'.repeat(2 ** 21);
+    const said = decision({ approver: odd, routes: [odd], comment: odd });
+    await decide(await site.pending({ ...call, snapshot }), said);
+    await claim(site.store, odd);
+    await holds.finish(odd, { result: odd });
+    expect(await holds.find(odd, odd)).toMatchObject({ ...call, snapshot, decisions: [said], result: odd });
+    expect(await holds.list({ agents: [odd], limit: 5 })).toHaveLength(1);
+    expect(await holds.get(odd.slice(0, odd.indexOf('\0')))).toBeUndefined();
+  });
+
+  test.each(HOLD_STATES)('from %s, only the allowed transitions happen', async (from) => {
+    const { holds } = site.store;
+    const other = { approver: 'other' };
+    const steps: [HoldState, HoldState, (hold: Hold) => Promise<boolean>][] = [
+      ['pending', 'approved', async (hold) => typeof (await decide(hold, other)) !== 'string'],
+      [
+        'pending',
+        'rejected',
+        async (hold) => typeof (await decide(hold, { ...other, verdict: 'reject' })) !== 'string',
+      ],
+      ['approved', 'invalidated', ({ id }) => holds.invalidate(id)],
+      ['approved', 'dispatching', async ({ id }) => (await claim(site.store, id)) !== 'claim_lost'],
+      ['dispatching', 'completed', ({ id }) => holds.finish(id, { result: 'again' })],
+      ['dispatching', 'indeterminate', ({ id }) => holds.finish(id, 'indeterminate')],
+    ];
+    for (const [needs, to, step] of steps) {
+      const hold = await reach[from]();
+      const before = await holds.get(hold.id);
+      expect(before?.state).toBe(from);
+      expect(await step(hold)).toBe(from === needs);
+      expect(await holds.get(hold.id)).toMatchObject(from === needs ? { state: to } : { ...before });
+    }
+  });
+
+  test('an unknown id changes nothing', async () => {
+    const { holds } = site.store;
+    const hold = await site.approved();
+    expect(await holds.decide('none', hold.digest, decision())).toBe('unknown');
+    expect(await holds.invalidate('none')).toBe(false);
+    expect(await holds.finish('none', 'indeterminate')).toBe(false);
+    expect(await claim(site.store, 'none')).toBe('claim_lost');
+    expect(await site.stateOf(hold)).toBe('approved');
+  });
+
+  test('a decision on another digest is refused', async () => {
+    const hold = await site.pending();
+    expect(await decide({ ...hold, digest: 'other' })).toBe('stale_digest');
+    expect(await site.store.holds.get(hold.id)).toEqual(hold);
+  });
+
+  test('every route must approve, and each approver decides once', async () => {
+    const hold = await site.pending({ routes: ['leads', 'security'] });
+    expect(await decide(hold, { routes: ['sales'] })).toBe('already_decided');
+    expect(await decide(hold)).toMatchObject({ state: 'pending' });
+    expect(await decide(hold, { routes: ['security'] })).toBe('already_decided');
+    expect(await decide(hold, { approver: 'late', verdict: 'reject' })).toBe('already_decided');
+    const decided = await decide(hold, { approver: 'officer', routes: ['leads', 'security'], comment: 'fine' });
+    expect(decided).toMatchObject({
+      state: 'approved',
+      decisions: [
+        { approver: 'lead', routes: ['leads'], at: site.now },
+        { approver: 'officer', routes: ['security'], comment: 'fine' },
+      ],
+    });
+    expect(await site.store.holds.get(hold.id)).toEqual(decided);
+  });
+
+  test('one rejection rejects for good', async () => {
+    const hold = await site.pending({ routes: ['leads', 'security'] });
+    expect(await decide(hold, { verdict: 'reject' })).toMatchObject({ state: 'rejected' });
+    expect(await decide(hold, { approver: 'officer', routes: ['security'] })).toBe('already_decided');
+  });
+
+  test('pending and approved holds expire at the deadline, and one sweep reports each', async () => {
+    const [pending, approved] = [await site.pending(), await site.approved()];
+    site.now = pending.deadline - 1;
+    expect(await site.store.sweep(MINUTE)).toEqual([]);
+    site.now += 1;
+    expect([await site.stateOf(pending), await site.stateOf(approved)]).toEqual(['expired', 'expired']);
+    expect(await decide(pending)).toBe('expired');
+    expect(await claim(site.store, approved.id)).toBe('claim_lost');
+    expect(await site.store.holds.invalidate(approved.id)).toBe(false);
+    const ended = (await site.race(6, (store) => store.sweep(MINUTE))).flat();
+    expect(ended).toHaveLength(2);
+    expect(ended).toEqual(expect.arrayContaining([pending, approved].map(({ id }) => ({ id, state: 'expired' }))));
+  });
+
+  test('a claim outlives the deadline, and ends indeterminate with its lease', async () => {
+    const hold = await site.dispatching({ timeoutMs: 10 });
+    site.now += MINUTE - 1;
+    expect(await site.stateOf(hold)).toBe('dispatching');
+    site.now += 1;
+    expect(await site.stateOf(hold)).toBe('indeterminate');
+    expect(await site.store.holds.finish(hold.id, { result: 'late' })).toBe(false);
+    expect(await claim(site.store, hold.id)).toBe('claim_lost');
+    expect(await site.store.sweep(MINUTE)).toEqual([{ id: hold.id, state: 'indeterminate' }]);
+  });
+
+  test('a hold is not called expired while a claim made in time is committing', async () => {
+    const hold = await site.approved({ timeoutMs: 10 });
+    const sweeper = site.instance();
+    await sweeper.holds.get(hold.id);
+    let seen: Promise<unknown[]> | undefined;
+    let armed = false;
+    const slow = site.instance(() => {
+      if (!armed) return;
+      site.now += 10;
+      seen = Promise.all([site.stateOf(hold), sweeper.sweep(MINUTE)]);
+      return setTimeout(200);
+    });
+    await slow.holds.get(hold.id);
+    armed = true;
+    expect(await claim(slow, hold.id)).toEqual({ result: 'claimed' });
+    expect(await seen).toEqual(['dispatching', []]);
+  });
+
+  test('the same call joins its hold until ten minutes after the outcome was first delivered', async () => {
+    const { holds } = site.store;
+    const hold = await site.pending({ callKey: 'call' });
+    const again = () => holds.open(newHold({ callKey: 'call' }), 1);
+    await holds.delivered(hold.id);
+    expect(await again()).toEqual({ hold, created: false });
+    expect(await holds.find('other', 'call')).toBeUndefined();
+    site.now += 60 * MINUTE;
+    expect(await again()).toMatchObject({ hold: { id: hold.id, state: 'expired' }, created: false });
+    await holds.delivered(hold.id);
+    site.now += 10 * MINUTE;
+    await holds.delivered(hold.id);
+    expect(await holds.find('bot', 'call')).toMatchObject({ id: hold.id });
+    site.now += 1;
+    expect(await holds.find('bot', 'call')).toBeUndefined();
+    expect(await again()).toMatchObject({ created: true });
+    expect(await holds.find('bot', 'call')).toMatchObject({ state: 'pending' });
+  });
+
+  test('racing copies of one call make one hold', async () => {
+    await site.race(30, (store) => store.holds.open(newHold({ callKey: 'call' }), 100));
+    expect(await site.rows('obpe_holds')).toBe(1);
+  });
+
+  test("the cap holds under races, and counts only an agent's pending holds", async () => {
+    await reach.approved();
+    await reach.expired();
+    await site.pending({ agent: 'other' });
+    const opened = await site.race(60, (store) => store.holds.open(newHold(), 10));
+    expect(opened.filter((one) => one !== 'full')).toHaveLength(10);
+    expect(await site.rows('obpe_holds')).toBe(13);
+  });
+
+  test('of 50 racing decisions, one wins', async () => {
+    const hold = await site.pending();
+    const outcomes = await site.race(50, (store, n) =>
+      store.holds.decide(hold.id, hold.digest, decision({ approver: `${n}`, verdict: n % 2 ? 'approve' : 'reject' })),
+    );
+    expect(outcomes.filter((outcome) => outcome !== 'already_decided')).toEqual([await site.store.holds.get(hold.id)]);
+  });
+
+  test('a listing is newest first, and filters on the state as it reads', async () => {
+    const made: Hold[] = [];
+    for (const state of HOLD_STATES) made.unshift(await reach[state]());
+    const other = await site.pending({ agent: 'other' });
+    const list = async (filter: Partial<HoldFilter>) =>
+      (await site.store.holds.list({ limit: 100, ...filter })).map(({ id }) => id);
+    const ids = made.map(({ id }) => id);
+    expect(await list({})).toEqual([other.id, ...ids]);
+    expect(await list({ after: ids[1], limit: 3 })).toEqual(ids.slice(2, 5));
+    for (const [index, state] of HOLD_STATES.toReversed().entries()) {
+      expect(await list({ states: [state], agents: ['bot', 'none'] })).toEqual([ids[index]]);
+    }
+    for (const filter of [{ states: [] }, { agents: [] }, { after: 'none' }, { limit: -1 }]) {
+      expect(await list(filter)).toEqual([]);
+    }
+  });
+
+  test('retention deletes the snapshot and result of ended holds, and keeps the decisions', async () => {
+    const live = await site.pending();
+    const completed = await reach.completed();
+    for (let n = 0; n < 25; n++) await reach.rejected();
+    site.now += MINUTE - 1;
+    await site.store.sweep(MINUTE);
+    const kept = await site.store.holds.get(completed.id);
+    expect(kept).toMatchObject({ snapshot: completed.snapshot, result: 'reply' });
+    site.now += 1;
+    await site.store.sweep(MINUTE);
+    expect(await site.store.holds.get(completed.id)).toEqual({
+      ...kept,
+      now: site.now,
+      snapshot: undefined,
+      result: undefined,
+    });
+    expect(await site.query('SELECT id FROM obpe_holds WHERE snapshot IS NOT NULL')).toEqual([{ id: live.id }]);
+  });
+}

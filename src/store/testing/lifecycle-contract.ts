@@ -1,0 +1,56 @@
+import { openStore } from '../open.ts';
+import { StoreError } from '../store.ts';
+import { newHold, record, valueOf, type Site } from './site.ts';
+
+const count = { id: 'count', kind: 'count', windowMs: 60_000 } as const;
+
+/** What every engine must do when it is opened and closed. */
+export function lifecycleContract(current: () => Site): void {
+  let site: Site;
+  beforeEach(() => void (site = current()));
+
+  test('instances that start at once migrate once', async () => {
+    await Promise.all(Array.from({ length: 12 }, () => site.instance().holds.open(newHold(), 100)));
+    expect(await site.query('SELECT version FROM obpe_migrations')).toEqual([{ version: 1 }]);
+    expect(await site.rows('obpe_holds')).toBe(12);
+  });
+
+  test('a newer schema is refused and left alone', async () => {
+    await site.pending();
+    await site.query('INSERT INTO obpe_migrations (version) VALUES (99)');
+    const refused = site.instance().holds.open(newHold(), 100);
+    await expect(refused).rejects.toThrow(StoreError);
+    await expect(refused).rejects.toThrow(/schema version 99, .*: upgrade obpe/);
+    expect(await site.rows('obpe_holds')).toBe(1);
+  });
+
+  test("times come from the engine, not from the process's clock", async () => {
+    const store = site.closing(openStore(site.location));
+    const before = Date.now();
+    const wrong = jest.spyOn(Date, 'now').mockReturnValue(0);
+    await store.holds.open(newHold({ id: 'id' }), 1).finally(() => wrong.mockRestore());
+    const hold = await store.holds.get('id');
+    expect(hold?.createdAt).toBeGreaterThanOrEqual(before);
+    expect(hold?.now).toBeLessThanOrEqual(Date.now() + 1);
+  });
+
+  test('a failed statement or a damaged row is an error that quotes no value', async () => {
+    await site.pending({ id: 'private' });
+    const twice = await site.pending({ id: 'private' }).catch((error) => error);
+    await site.query("UPDATE obpe_holds SET routes = 'private'");
+    const damaged = await site.store.holds.get('private').catch((error) => error);
+    for (const error of [twice, damaged]) {
+      expect(error).toBeInstanceOf(StoreError);
+      expect(`${error.message} ${error.cause}`).not.toMatch(/\bprivate\b(?!\/)/);
+    }
+    expect(await site.pending()).toMatchObject({ state: 'pending' });
+  });
+
+  test('closing lets begun work finish, and refuses more', async () => {
+    const begun = Array.from({ length: 20 }, () => record(site.store, { series: count }));
+    await site.store.close();
+    await Promise.all(begun);
+    await expect(site.store.holds.get('id')).rejects.toThrow('the store is closed');
+    expect(await valueOf(site.instance(), count)).toBe(20);
+  });
+}
