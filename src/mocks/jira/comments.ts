@@ -1,0 +1,73 @@
+import { asObject, count, NO_CONTENT, ok, raise } from '../core/call.ts';
+import { tick } from '../core/clock.ts';
+import type { Routes } from '../core/router.ts';
+import { fieldError, jiraError } from './errors.ts';
+import { readRichText } from './field-input.ts';
+import { requireIssue } from './lookup.ts';
+import { SERVICE_ACCOUNT, type JiraCall, type JiraComment, type JiraIssue } from './model.ts';
+import { renderComment } from './render-values.ts';
+
+export type CommentInput = Pick<JiraComment, 'body' | 'visibility'>;
+
+export function readComment(call: JiraCall, input: unknown): CommentInput {
+  const { body, visibility } = asObject(input);
+  if (!body) throw fieldError('comment', 'Comment body can not be empty!');
+  const { type, value } = asObject(visibility);
+  const restricted = typeof type === 'string' && typeof value === 'string';
+  return { body: readRichText(call, 'comment', body), ...(restricted && { visibility: { type, value } }) };
+}
+
+export function addComment(call: JiraCall, issue: JiraIssue, input: CommentInput): JiraComment {
+  const lastId = call.data.issues
+    .flatMap(({ comments = [] }) => comments)
+    .reduce((highest, { id }) => Math.max(highest, count(id, 0)), 10_000);
+  const now = (issue.updated = tick(call.data));
+  const comment = { id: String(lastId + 1), author: SERVICE_ACCOUNT, created: now, updated: now, ...input };
+  (issue.comments ??= []).push(comment);
+  call.changed(issue.key, 'comment', null, comment.body);
+  return comment;
+}
+
+function locate(call: JiraCall, key: string, id: string): { issue: JiraIssue; comment: JiraComment } {
+  const issue = requireIssue(call.data, key);
+  const comment = issue.comments?.find((candidate) => candidate.id === id);
+  return { issue, comment: comment ?? raise(jiraError(404, `Can not find a comment for the id: ${id}.`)) };
+}
+
+export const COMMENT_ROUTES: Routes<JiraCall> = {
+  'GET issue/:key/comment': (call, key) => {
+    const issue = requireIssue(call.data, key);
+    const all = issue.comments ?? [];
+    const startAt = count(call.query.get('startAt'), 0);
+    const maxResults = count(call.query.get('maxResults'), 100);
+    const comments = (call.query.get('orderBy') === '-created' ? all.toReversed() : all)
+      .slice(startAt, startAt + maxResults)
+      .map((comment) => renderComment(call, issue, comment));
+    return ok({ startAt, maxResults, total: all.length, comments });
+  },
+  'POST issue/:key/comment': (call, key) => {
+    const issue = requireIssue(call.data, key);
+    const comment = addComment(call, issue, readComment(call, call.body));
+    const json = renderComment(call, issue, comment);
+    return { status: 201, headers: { location: String(json.self) }, json };
+  },
+  'GET issue/:key/comment/:id': (call, key, id) => {
+    const { issue, comment } = locate(call, key, id);
+    return ok(renderComment(call, issue, comment));
+  },
+  'PUT issue/:key/comment/:id': (call, key, id) => {
+    const { issue, comment } = locate(call, key, id);
+    const input = readComment(call, call.body);
+    call.changed(issue.key, 'comment', comment.body, input.body);
+    issue.updated = tick(call.data);
+    Object.assign(comment, input, { updated: issue.updated });
+    return ok(renderComment(call, issue, comment));
+  },
+  'DELETE issue/:key/comment/:id': (call, key, id) => {
+    const { issue, comment } = locate(call, key, id);
+    issue.comments?.splice(issue.comments.indexOf(comment), 1);
+    issue.updated = tick(call.data);
+    call.changed(issue.key, 'comment', comment.body, null);
+    return NO_CONTENT;
+  },
+};

@@ -1,0 +1,24 @@
+import { raise, sameIgnoringCase } from '../../core/call.ts';
+import { badRequest } from '../errors.ts';
+import type { Column, Value } from './columns.ts';
+import type { Operand } from './parse.ts';
+
+const KEY_FIELDS = ['id', 'key', 'issue', 'issuekey', 'parent'];
+
+/** An operand in its column's form, with null for EMPTY. One that names nothing is refused. */
+export function resolveOperand(field: string, column: Omit<Column, 'values'>, operand: Operand): Value | null {
+  if (operand.kind === 'empty') return null;
+  if (operand.kind === 'function') {
+    const { name, args } = operand;
+    return column.call?.(name, args) ?? raise(badRequest(`Unable to find JQL function '${name}(${args.join(', ')})'.`));
+  }
+  const { text } = operand;
+  if (sameIgnoringCase(field, 'resolution') && sameIgnoringCase(text, 'unresolved')) return null;
+  const value = column.literal(text);
+  if (value !== undefined) return value;
+  throw badRequest(
+    KEY_FIELDS.includes(field.toLowerCase())
+      ? `An issue with key '${text}' does not exist for field '${field}'.`
+      : `The value '${text}' does not exist for the field '${field}'.`,
+  );
+}
