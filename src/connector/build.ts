@@ -1,0 +1,157 @@
+import { BUILT_IN_PATTERNS, customPattern, type Pattern } from '../shape/patterns.ts';
+import { READ_AXIS, resolveLabel, WRITE_AXIS, type Axes } from './label.ts';
+import { ACTIONS, type Connector, type Field, type FieldType, type Resource, type Shape, type Value } from './model.ts';
+import { suggest, type Report } from './problem.ts';
+import type { ConnectorFile, FieldFile, ResourceFile } from './schema.ts';
+import { shapeOf, shows } from './shape.ts';
+
+const UNSET: Readonly<Record<FieldType, Value>> = {
+  string: '',
+  text: '',
+  json: '',
+  link: '',
+  long: 0,
+  datetime: 0,
+  boolean: false,
+  set: [],
+};
+
+/** Cedar's own types and the principal's. */
+const RESERVED = ['Agent', 'Action', 'String', 'Long', 'Bool', 'Boolean', 'Set', 'Record', 'Entity', 'Extension'];
+
+/** Resolves every name in a connector file. The result is of use only if nothing was reported. */
+export function buildConnector(file: ConnectorFile, axes: Axes, report: Report): Connector {
+  const resources = new Map<string, Resource>();
+  for (const [name, resource] of Object.entries(file.resources)) {
+    const within: Report = (at, ...rest) => report(['resources', name, ...at], ...rest);
+    if (RESERVED.includes(name)) within([], `\`${name}\` is a reserved name`);
+    resources.set(name, buildResource(name, resource, file, axes, within));
+  }
+
+  const actions = new Set<string>(ACTIONS);
+  for (const [name, { action, resource }] of Object.entries(file.operations)) {
+    if (action !== undefined) actions.add(action);
+    if (action === 'filter_record') report(['operations', name, 'action'], 'no operation can be `filter_record`');
+    if (resource !== undefined && !resources.has(resource)) {
+      report(['operations', name, 'resource'], `unknown resource \`${resource}\``, suggest(resource, resources.keys()));
+    }
+  }
+  for (const { fields } of resources.values()) {
+    for (const { write } of fields.values()) if (write) actions.add(write.action);
+  }
+  return { dialect: file.dialect, resources, actions: [...actions], patterns: patternsOf(file, report), links: file.links };
+}
+
+function patternsOf(file: ConnectorFile, report: Report): Map<string, Pattern> {
+  const patterns = new Map(BUILT_IN_PATTERNS);
+  for (const [category, sources] of Object.entries(file.patterns)) {
+    try {
+      if (patterns.has(category)) throw new Error('a built-in category has this name');
+      patterns.set(category, customPattern(category, sources));
+    } catch (error) {
+      report(['patterns', category], `pattern \`${category}\`: ${error instanceof Error ? error.message : 'invalid'}`);
+    }
+  }
+  return patterns;
+}
+
+function buildResource(name: string, given: ResourceFile, file: ConnectorFile, axes: Axes, report: Report): Resource {
+  const flat = Object.entries(given.fields).map(([key, field]) =>
+    buildField(key, field, file, axes, (at, ...rest) => report(['fields', key, ...at], ...rest)),
+  );
+  const placed = flat.map((field) => ({ ...field, holder: holderOf(field, flat, report)?.name }));
+  const inner = (field: Field): number => (field.holder === undefined ? 0 : field.path.length);
+  const fields = new Map(placed.toSorted((a, b) => inner(a) - inner(b)).map((field) => [field.name, field]));
+
+  const check = (at: (string | number)[], member: string | undefined): void => {
+    if (member !== undefined && !fields.has(member)) {
+      report(at, `unknown field \`${member}\``, suggest(member, fields.keys()));
+    }
+  };
+  check(['title'], given.title);
+  for (const { name: key, follows } of flat) {
+    check(['fields', key, 'follows'], follows);
+    if (follows && fields.get(follows)?.follows) report(['fields', key, 'follows'], `\`${follows}\` is itself a copy`);
+  }
+  for (const kind of ['field_groups', 'write_groups'] as const) {
+    for (const [group, members] of Object.entries(given[kind])) {
+      members.forEach((member, index) => check([kind, group, index], member));
+    }
+  }
+  return {
+    name,
+    title: given.title,
+    fields,
+    fieldGroups: new Map(Object.entries(given.field_groups)),
+    writeGroups: new Map(Object.entries(given.write_groups)),
+    inputs: new Map(Object.entries(given.inputs)),
+  };
+}
+
+/** The nearest field that holds this one. Two fields that show the same value would defeat each other's protection. */
+function holderOf(field: Field, all: readonly Field[], report: Report): Field | undefined {
+  const around = all.filter(
+    (other) => other !== field && other.path.length > 0 && other.path.every((key, index) => key === field.path[index]),
+  );
+  for (const other of around) {
+    if (shows(other.shape, field.path.slice(other.path.length))) {
+      const help = `take that part out of \`${other.name}\`, or remove one of the two`;
+      report(['fields', field.name], `\`${other.name}\` already shows the value of \`${field.name}\``, help);
+    }
+  }
+  return around.toSorted((a, b) => b.path.length - a.path.length)[0];
+}
+
+function buildField(name: string, given: FieldFile, file: ConnectorFile, axes: Axes, report: Report): Field {
+  const { type, write } = given;
+  const sensitivity = resolveLabel(given.sensitivity, [READ_AXIS, 'internal'], axes, (...problem) =>
+    report(['sensitivity'], ...problem),
+  );
+  const embeds = typeof given.embeds === 'string' ? [given.embeds] : Object.values(given.embeds ?? {});
+  for (const resource of embeds.filter((embedded) => !Object.hasOwn(file.resources, embedded))) {
+    report(['embeds'], `unknown resource \`${resource}\``, suggest(resource, Object.keys(file.resources)));
+  }
+  const unset = given.unset ?? UNSET[type];
+  if (typeof unset !== typeof UNSET[type]) report(['unset'], `\`unset\` is not a value of type \`${type}\``);
+  if (write?.clamp && type !== 'long') report(['write', 'clamp'], 'only a field of type `long` can be clamped');
+  if (given.mask !== 'full' && type !== 'string') report(['mask'], 'only a field of type `string` has a partial mask');
+
+  const value = [given.value ?? []].flat();
+  return {
+    name,
+    type,
+    path: given.path === null ? [] : (given.path ?? name).split('.'),
+    value: value.map((dotted) => dotted.split('.')),
+    shape: fieldShape(given, value, file.links, report),
+    embeds,
+    query: given.query,
+    search: given.search,
+    sensitivity,
+    always: given.structural && [...sensitivity.values()].every((rank) => rank === 0),
+    follows: given.follows,
+    holder: undefined,
+    mask: given.mask,
+    unset,
+    optional: given.optional,
+    write: write && {
+      action: write.action,
+      droppable: write.omit === 'keeps',
+      clamp: write.clamp,
+      keys: write.keys,
+      resolve: write.resolve,
+      sensitivity: resolveLabel(write.sensitivity, [WRITE_AXIS, 'low'], axes, (...problem) =>
+        report(['write', 'sensitivity'], ...problem),
+      ),
+    },
+  };
+}
+
+function fieldShape(given: FieldFile, value: readonly string[], links: readonly string[], report: Report): Shape {
+  const { type, show, embeds } = given;
+  if (typeof embeds === 'string') return { kind: 'record', resource: embeds };
+  if (show || embeds || value.length > 0) return shapeOf(show ?? value, links, embeds);
+  if (type === 'json' && given.path !== null) {
+    report([], 'a `json` field needs `show`', "list the sub-keys to show, or `['*']` for all of them");
+  }
+  return { kind: type === 'text' || type === 'link' ? type : 'scalar' };
+}

@@ -1,0 +1,51 @@
+import { z } from 'zod';
+
+const METHOD = '(GET|POST|PUT|PATCH|DELETE)';
+
+/** A route as a connector writes it. */
+export const routeSchema = z
+  .string()
+  .regex(new RegExp(`^${METHOD}(\\|${METHOD})* /\\S*$`), 'must be a method and a path, such as `GET /things/{id}`');
+
+export interface Route<T> {
+  readonly methods: readonly string[];
+  /** `{name}` stands for any one segment. */
+  readonly segments: readonly string[];
+  readonly operation: T;
+}
+
+export interface Routed<T> {
+  readonly operation: T;
+  readonly parameters: ReadonlyMap<string, string>;
+}
+
+export function parseRoute<T>(route: string, operation: T): Route<T> {
+  const [methods = '', path = ''] = route.split(' ');
+  return { methods: methods.split('|'), segments: path.split('/').filter(Boolean), operation };
+}
+
+/** The name of the parameter that a segment of a route stands for. */
+export function parameterOf(segment: string): string | undefined {
+  return segment.startsWith('{') && segment.endsWith('}') ? segment.slice(1, -1) : undefined;
+}
+
+/** Finds the operation for a request. Where two routes fit, the one with fewer parameters wins. */
+export function router<T>(
+  routes: readonly Route<T>[],
+): (method: string, segments: readonly string[]) => Routed<T> | undefined {
+  const table = routes
+    .map((route) => ({ ...route, names: route.segments.map(parameterOf) }))
+    .sort((a, b) => a.names.filter(Boolean).length - b.names.filter(Boolean).length);
+  return (method, segments) => {
+    const found = table.find(
+      (route) =>
+        route.segments.length === segments.length &&
+        route.segments.every((segment, index) => segment === segments[index] || route.names[index] !== undefined) &&
+        route.methods.includes(method),
+    );
+    if (!found) return undefined;
+    const parameters = new Map<string, string>();
+    found.names.forEach((name, index) => name !== undefined && parameters.set(name, segments[index] ?? ''));
+    return { operation: found.operation, parameters };
+  };
+}

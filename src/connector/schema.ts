@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import { labelSchema } from './label.ts';
+
+export const FIELD_TYPES = ['string', 'text', 'long', 'boolean', 'datetime', 'set', 'json', 'link'] as const;
+export const MASK_METHODS = ['full', 'domain', 'last4'] as const;
+
+/** A name that Cedar can use after a dot. */
+export const identifierSchema = z
+  .string()
+  .regex(/^[A-Za-z]\w{0,62}$/, 'must be letters, digits and `_`, and start with a letter');
+
+const path = z
+  .string()
+  .regex(/^[^.]+(\.[^.]+)*$/, 'must be keys joined by dots')
+  .refine((text) => !text.split('.').includes('__proto__'), 'must not name `__proto__`');
+const names = z.array(z.string());
+
+/** Dotted sub-keys that may be shown. Arrays are passed through, and a final `*` takes all that is below. */
+export const showSchema = z.array(path);
+
+const write = z.strictObject({
+  action: identifierSchema.default('update').describe('The action that changing this field performs.'),
+  omit: z
+    .enum(['keeps', 'unsafe'])
+    .default('unsafe')
+    .describe('`keeps`: leaving the field out of a write leaves the stored value alone, so policy may drop it.'),
+  clamp: z.enum(['max', 'min']).optional().describe('The direction in which `@clamp` bounds this field.'),
+  sensitivity: labelSchema.optional(),
+  keys: names.optional().describe('For an object value: the sub-keys that can name it, in order of preference.'),
+  resolve: z
+    .strictObject({ route: z.string(), by: names })
+    .optional()
+    .describe('A route that turns a value given by one of these sub-keys into the one that policy reads.'),
+});
+
+const field = z.strictObject({
+  type: z.enum(FIELD_TYPES).default('string'),
+  path: path.nullable().optional().describe("Where the field is in a record. The default is the field's name."),
+  value: z.union([path, z.array(path)]).optional().describe('The sub-key that policy reads; of several, the first found.'),
+  show: showSchema.optional(),
+  embeds: z
+    .union([z.string(), z.record(path, z.string())])
+    .optional()
+    .describe('The resource of the record that the value is, or that each named sub-key is.'),
+  query: names.default([]).describe('Names in the query language. The first is sent upstream.'),
+  search: z.boolean().default(false).describe('A catch-all search covers this field.'),
+  sensitivity: labelSchema.optional(),
+  structural: z.boolean().default(false).describe('If also public, it returns with every permitted record.'),
+  follows: z.string().optional().describe('It repeats that field, and is shown only where that one is.'),
+  mask: z.enum(MASK_METHODS).default('full'),
+  unset: z.union([z.string(), z.int(), z.boolean(), names]).optional().describe('What policy reads for null.'),
+  optional: z.boolean().default(false).describe('The backend leaves the field out when it is unset.'),
+  write: write.optional(),
+});
+
+const resource = z.strictObject({
+  title: z.string().optional().describe('The field that names a record for people.'),
+  fields: z.record(identifierSchema, field),
+  field_groups: z.record(identifierSchema, names).default({}),
+  write_groups: z.record(identifierSchema, names).default({}),
+  inputs: z
+    .record(identifierSchema, z.enum(['string', 'long', 'boolean', 'datetime', 'set']))
+    .default({})
+    .describe('Arguments that policy can read as `context.input`, beside the fields that are written.'),
+});
+
+/** The keys of an operation that every dialect has. A dialect adds its own. */
+export const operationSchema = z.strictObject({ action: identifierSchema.optional(), resource: z.string().optional() });
+
+/** A connector after `extends` is applied. Its dialect checks `options` and the rest of each operation. */
+export const connectorSchema = z.strictObject({
+  version: z.literal(1),
+  dialect: z.string(),
+  links: names.default([]).describe('Sub-keys that hold a URL of the backend, to be rewritten to the proxy.'),
+  patterns: z.record(identifierSchema, names.min(1)).default({}).describe('Further categories, in RE2 syntax.'),
+  options: z.record(z.string(), z.unknown()).default({}),
+  resources: z.record(identifierSchema, resource),
+  operations: z.record(z.string(), operationSchema.loose()),
+});
+
+export type ConnectorFile = z.output<typeof connectorSchema>;
+export type ResourceFile = z.output<typeof resource>;
+export type FieldFile = z.output<typeof field>;

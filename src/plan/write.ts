@@ -1,0 +1,87 @@
+import { isAttribute, type Field, type Value } from '../connector/model.ts';
+import { readValue } from '../connector/value.ts';
+import { ExactNumber, type Json } from '../shape/json.ts';
+import type { Restriction } from './restriction.ts';
+
+/** One thing that a write does to one field. */
+export interface Change {
+  readonly field: Field;
+  /** `add` and `remove` act on the members of a set; `add` also appends to a journal. */
+  readonly operation: 'set' | 'add' | 'remove';
+  /** As it goes upstream. */
+  readonly wire: Json;
+}
+
+export interface Clamped {
+  readonly field: string;
+  readonly from: number;
+  readonly to: number;
+}
+
+export interface ShapedWrite {
+  readonly changes: readonly Change[];
+  readonly dropped: readonly Field[];
+  readonly clamped: readonly Clamped[];
+}
+
+/** Removes what may not be written and bounds the rest, or says why that cannot be done. It never adds anything. */
+export function shapeWrite(changes: readonly Change[], restriction: Restriction): ShapedWrite | { denied: string } {
+  const kept: Change[] = [];
+  const dropped = new Set<Field>();
+  const clamped: Clamped[] = [];
+  for (const change of changes) {
+    const { field, wire } = change;
+    if (restriction.guarded.has(field.name) || restriction.writable?.has(field.name) === false) {
+      if (!field.write?.droppable) return { denied: `\`${field.name}\` may not be written and cannot be left out` };
+      dropped.add(field);
+      continue;
+    }
+    const bounds = restriction.clamps.get(field.name);
+    const cleared = wire === null || wire === '';
+    const from = Number(cleared ? field.unset : wire instanceof ExactNumber ? wire.text : wire);
+    const to = bounds ? Math.max(bounds.min, Math.min(bounds.max, from)) : from;
+    if (!bounds || to === from) {
+      kept.push(change);
+      continue;
+    }
+    if (cleared || Number.isNaN(to)) return { denied: `the value of \`${field.name}\` cannot be clamped` };
+    kept.push({ ...change, wire: typeof wire === 'string' ? String(to) : to });
+    clamped.push({ field: field.name, from, to });
+  }
+  if (kept.length === 0 && changes.length > 0) return { denied: 'nothing is left to write' };
+  return { changes: kept, dropped: [...dropped], clamped };
+}
+
+/** The value that a change carries. One member of a set counts as a set of one. */
+export function valueOf({ field, operation, wire }: Change): Value | undefined {
+  return readValue(field, field.type === 'set' && operation !== 'set' ? [wire] : wire);
+}
+
+/** A field as the changes would leave it. `undefined` if a value that it needs is unknown. */
+export function valueAfter(field: Field, stored: Value | undefined, changes: readonly Change[]): Value | undefined {
+  let value = stored;
+  for (const change of changes) {
+    // A field that lies inside a changed one, or repeats it, gets a value that only the backend knows.
+    if (change.field.name === field.holder || change.field.name === field.follows) return undefined;
+    if (change.field !== field || !isAttribute(field)) continue;
+    const given = valueOf(change);
+    if (change.operation === 'set' || field.type !== 'set') value = given;
+    else if (typeof value !== 'object' || typeof given !== 'object') value = undefined;
+    else if (change.operation === 'add') value = [...new Set([...value, ...given])];
+    else value = value.filter((member) => !given.includes(member));
+  }
+  return value;
+}
+
+/** The changes as `context.input` holds them: what is set or added, by field. */
+export function inputOf(changes: readonly Change[]): Map<string, Value> {
+  const input = new Map<string, Value>();
+  for (const change of changes) {
+    const value = change.operation === 'remove' ? [] : valueOf(change);
+    const earlier = input.get(change.field.name);
+    if (value === undefined) continue;
+    if (typeof earlier === 'object' && typeof value === 'object') input.set(change.field.name, [...earlier, ...value]);
+    else input.set(change.field.name, earlier === undefined ? value : `${String(earlier)}\n${String(value)}`);
+  }
+  return input;
+}

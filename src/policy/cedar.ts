@@ -1,0 +1,19 @@
+import { createRequire } from 'node:module';
+import type * as Cedar from '@cedar-policy/cedar-wasm/nodejs';
+
+const MODULE = '@cedar-policy/cedar-wasm/nodejs';
+
+let instance: typeof Cedar | undefined;
+
+/** Calls cedar-wasm, loading it on first use. A call that throws damages the module, so the next gets a new one. */
+export function withCedar<T>(call: (cedar: typeof Cedar) => T): T {
+  const load = createRequire(import.meta.url);
+  const cedar: typeof Cedar = (instance ??= load(MODULE));
+  try {
+    return call(cedar);
+  } catch (error) {
+    instance = undefined;
+    Reflect.deleteProperty(load.cache, load.resolve(MODULE));
+    throw error;
+  }
+}

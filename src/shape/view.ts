@@ -1,0 +1,85 @@
+import type { Connector, Field, Resource } from '../connector/model.ts';
+import { readField } from '../connector/value.ts';
+import type { Mask, Restriction } from '../plan/restriction.ts';
+import { putAt, valueAt, type Json, type JsonObject } from './json.ts';
+import { maskValue } from './mask-value.ts';
+import type { Pattern } from './patterns.ts';
+import { project, type Projector } from './project.ts';
+
+export const PLACEHOLDER = '[REDACTED]';
+
+/** How a field that is not stripped reaches the agent. */
+export interface Exposure {
+  readonly field: Field;
+  readonly mask: Mask | undefined;
+  readonly patterns: readonly Pattern[];
+}
+
+/** The fields of a resource that a restriction leaves, by name. */
+export type View = ReadonlyMap<string, Exposure>;
+
+export interface Shaper extends Projector {
+  /** The wire form of a mask's text, where `placeholderFor` would break the backend's clients. */
+  placeholder?: ((field: Field, text: string) => Json | undefined) | undefined;
+  /** Told of each field whose value is released, and whether a mask took something from it. */
+  released(field: Field, masked: Mask | 'pattern' | undefined): void;
+}
+
+/** A restriction belongs to one resource, and lives as long as the cached plan that holds it. */
+const views = new WeakMap<Restriction, View>();
+
+export function viewOf(connector: Connector, resource: Resource, restriction: Restriction): View {
+  const cached = views.get(restriction);
+  if (cached) return cached;
+  const view = new Map<string, Exposure>();
+  for (const field of resource.fields.values()) {
+    const { name, always } = field;
+    if (!always && restriction.fields?.has(name) === false) continue;
+    const mask = always ? undefined : restriction.masks.get(name);
+    const categories = always ? [] : (restriction.patterns.get(name) ?? []);
+    view.set(name, { field, mask, patterns: categories.flatMap((category) => connector.patterns.get(category) ?? []) });
+  }
+  views.set(restriction, view);
+  return view;
+}
+
+/** Writes a record anew from its exposed fields: strip, then field mask, then pattern mask. */
+export function shapeRecord(record: JsonObject, exposures: readonly Exposure[], shaper: Shaper): JsonObject {
+  const shaped: JsonObject = {};
+  for (const { field, mask, patterns } of exposures) {
+    const value = mask ? masked(record, field, mask, shaper) : project(valueAt(record, field.path), field.shape, shaper);
+    if (value === undefined) continue;
+    // An inner field must not bring an unset holder to life, nor show whether a stripped one is set.
+    if (field.holder !== undefined && (value === null || valueAt(shaped, field.path) === null)) continue;
+    const scanned = patterns.length > 0 ? maskValue(value, patterns) : value;
+    putAt(shaped, field.path, scanned);
+    if (value !== null) shaper.released(field, mask ?? (scanned === value ? undefined : 'pattern'));
+  }
+  return shaped;
+}
+
+/** Whether a pattern mask takes anything from a field of this record. */
+export function maskFires(record: JsonObject, { field, patterns }: Exposure): boolean {
+  const value = valueAt(record, field.path);
+  return value !== undefined && maskValue(value, patterns) !== value;
+}
+
+/** A full mask is the same whether or not the field is set. */
+function masked(record: JsonObject, field: Field, mask: Mask, shaper: Shaper): Json {
+  const text = mask === 'full' ? PLACEHOLDER : partial(field, String(readField(field, record) ?? ''));
+  return shaper.placeholder?.(field, text) ?? placeholderFor(field, text);
+}
+
+function partial({ mask }: Field, text: string): string {
+  if (mask === 'domain') return PLACEHOLDER + (/@[\w.-]{1,253}$/.exec(text.slice(-254))?.[0] ?? '');
+  return text.length > 8 ? PLACEHOLDER + text.slice(-4).toWellFormed() : PLACEHOLDER;
+}
+
+/** A mask's text in the outer form of the field's value. */
+export function placeholderFor(field: Field, text: string): Json {
+  const [path] = field.value;
+  const holder: JsonObject = {};
+  if (path) putAt(holder, path, text);
+  const one = path ? holder : text;
+  return field.type === 'set' ? [one] : one;
+}
