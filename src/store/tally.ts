@@ -95,7 +95,7 @@ export class Tally {
     if (kind === 'distinct' && counted_after < edge) await this.#countAfter(edge);
     const deleted = await sql.all(
       timeRow,
-      `DELETE FROM ${table} WHERE series = $1
+      `DELETE FROM ${table} WHERE series = $1 AND at <= $2
        AND ${key} IN (SELECT ${key} FROM ${table} WHERE series = $1 AND at <= $2 ORDER BY at LIMIT $3) RETURNING at`,
       id,
       edge,
