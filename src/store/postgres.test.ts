@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { openStore } from './open.ts';
 import { StoreError } from './store.ts';
 import { historyContract } from './testing/history-contract.ts';
@@ -76,4 +77,20 @@ test.each([
 ])('a wrong URL gives "%s" and nothing from the URL', async (cause, spoil) => {
   const store = site.closing(openStore({ postgres: spoil(postgres.url) }));
   await expect(store.holds.get('id')).rejects.toEqual(new StoreError(`the PostgreSQL store ${cause}`));
+});
+
+test('a transaction is durable even where the default is not', async () => {
+  const setting = await site.driver().transaction([], (query) => query('SHOW synchronous_commit', []));
+  expect(setting).toEqual([{ synchronous_commit: 'on' }]);
+});
+
+test('a process that freezes while it holds a series loses it', async () => {
+  await record(site.store, { series: count });
+  let value;
+  const frozen = site.driver().transaction([`series ${count.id}`], async () => {
+    await setTimeout(2500);
+    value = await valueOf(site.store, count);
+  });
+  await expect(frozen).rejects.toThrow(StoreError);
+  expect(value).toBe(1);
 });
