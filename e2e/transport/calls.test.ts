@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { filterOf, freePort, LIMITS, raw, relay, reply, startRig, until, upstream } from './testing/rig.ts';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { buffered, freePort, LIMITS, raw, relay, reply, startRig, until, upstream } from './testing/rig.ts';
 
-describe.each(['FULL_DUPLEX_STREAMED', 'BUFFERED'])('with responses %s', (mode) => {
+describe.each(['FULL_DUPLEX_STREAMED', 'BUFFERED'])('with bodies %s', (mode) => {
   let rig;
   beforeAll(async () => {
     rig = await startRig({
@@ -13,7 +14,7 @@ describe.each(['FULL_DUPLEX_STREAMED', 'BUFFERED'])('with responses %s', (mode) 
           upstream('down', `http://127.0.0.1:${await freePort()}`),
         ],
       }),
-      edit: (manager) => (filterOf(manager, 'ext_proc').processing_mode.response_body_mode = mode),
+      edit: mode === 'BUFFERED' ? buffered : undefined,
     });
   });
   beforeEach(() => rig.reset());
@@ -74,6 +75,7 @@ describe.each(['FULL_DUPLEX_STREAMED', 'BUFFERED'])('with responses %s', (mode) 
   });
 
   test.each([undefined, 'text'])('a request with trailers and the body %s is left to the mediator', async (body) => {
+    rig.mediate = (request, forward) => sleep(20).then(() => relay(request, forward));
     expect((await rig.call2('/api', { body, trailers: { 'x-tail': '1' } })).status).toBe(299);
     expect(rig.requests[0].body.toString()).toBe(body ?? '');
     expect(rig.backend.seen).toEqual([]);

@@ -3,7 +3,7 @@ import { Server, ServerCredentials } from '@grpc/grpc-js';
 import { loadService } from '../../src/extproc/messages.ts';
 import { readRequestHead } from '../../src/extproc/read.ts';
 import { replaceRequest } from '../../src/extproc/write.ts';
-import { filterOf, relay, removeFilter, reply, startRig } from './testing/rig.ts';
+import { buffered, filterOf, raw, relay, removeFilter, reply, startRig, until } from './testing/rig.ts';
 
 let rig;
 let faulty;
@@ -17,24 +17,28 @@ const mode = (change) => (manager) => Object.assign(filterOf(manager, 'ext_proc'
 const option = (change) => (manager) => Object.assign(filterOf(manager, 'ext_proc'), change);
 const both =
   (...edits) =>
-  (manager) =>
-    edits.forEach((edit) => edit(manager));
+  (...parts) =>
+    edits.forEach((edit) => edit(...parts));
 const without = (name) => (manager) => removeFilter(manager, name);
 
 /** A processor with the bug that Envoy cannot be told to mind: it ends the stream with OK on the given message. */
 async function closeWithOk(phase, edit) {
   rig = await startRig({ processor: false, edit });
-  faulty = new Server();
   const Process = (wire) =>
     wire.on('data', (message) => {
       if (wire.writableEnded) return;
       if (message[phase]) return wire.end();
       const { requestHeaders } = message;
       if (!requestHeaders) return;
-      if (!requestHeaders.endOfStream) return wire.write({ requestHeaders: {} });
+      if (!requestHeaders.endOfStream) return;
       const head = readRequestHead(message, requestHeaders);
-      wire.write(replaceRequest(head, 'headers', { method: 'GET', path: '/', headers: {} }));
+      wire.write(replaceRequest(head, 'headers', { method: 'GET', path: '/', headers: {} })[0]);
     });
+  await serveFaulty(Process);
+}
+
+async function serveFaulty(Process) {
+  faulty = new Server();
   faulty.addService(loadService(), { Process });
   await promisify(faulty.bindAsync.bind(faulty))(
     `unix:${rig.config.processor.socket}`,
@@ -52,7 +56,11 @@ describe.each([
 
   test.each(['requestHeaders', 'requestBody'])('a stream closed with OK at %s', async (phase) => {
     await closeWithOk(phase, rbac);
-    expect((await rig.call('/api', { body: 'raw' })).status).toBe(guarded ? 403 : 200);
+    const client = raw(rig.port, 'POST /api HTTP/1.1\r\nhost: a\r\ntransfer-encoding: chunked\r\n\r\n1\r\nx\r\n');
+    setTimeout(() => client.socket.write('1\r\ny\r\n0\r\n\r\n'), 100);
+    await until(() => client.received);
+    client.socket.destroy();
+    expect(client.received).toMatch(guarded ? /^HTTP\/1.1 403/ : /^HTTP\/1.1 200/);
     expect(rig.backend.seen).toHaveLength(guarded ? 0 : 1);
   });
 
@@ -68,7 +76,7 @@ describe.each([
   });
 
   test('request trailers that are not shown to the processor', async () => {
-    rig = await startRig({ edit: both(mode({ request_trailer_mode: 'SKIP' }), rbac) });
+    rig = await startRig({ edit: both(buffered, mode({ request_trailer_mode: 'SKIP' }), rbac) });
     expect(leaked(await rig.call2('/api', { trailers: { a: 'b' } }))).toBe(false);
     expect(rig.backend.seen).toHaveLength(guarded ? 0 : 1);
   });
@@ -107,6 +115,13 @@ test('an Envoy that skips response headers shows the agent nothing', async () =>
   expect(got.status).toBe(503);
   expect(leaked(got)).toBe(false);
   expect(rig.errors).toEqual([expect.stringContaining('must be SEND')]);
+});
+
+test('a processor that never answers is given up on', async () => {
+  rig = await startRig({ processor: false, edit: (manager) => (manager.stream_idle_timeout = '0.1s') });
+  await serveFaulty((wire) => wire.resume());
+  expect((await rig.call('/api', { body: 'raw' })).status).toBeGreaterThanOrEqual(400);
+  expect(rig.backend.seen).toEqual([]);
 });
 
 test('an Envoy that lets upgrades through is not followed', async () => {

@@ -57,10 +57,23 @@ test('a response past bytesInFlight is refused, whether or not it gives its leng
   await finish();
 });
 
-test('a chunked body counts as its real size once it is whole', async () => {
-  const finishers = [await occupy(1, { chunks: ['x'] }), await occupy(1, { chunks: ['x'] })];
+test('a chunked body counts only as far as it has come', async () => {
+  const start = 'POST /api HTTP/1.1\r\nhost: a\r\ntransfer-encoding: chunked\r\n\r\n1\r\nx\r\n';
+  const clients = [raw(rig.port, start), raw(rig.port, start)];
   expect((await rig.call('/api', { body: full })).status).toBe(200);
-  for (const finish of finishers) await finish();
+  for (const { socket } of clients) socket.write('0\r\n\r\n');
+  await until(() => clients.every(({ received }) => received.startsWith('HTTP/1.1 200')));
+  for (const { socket } of clients) socket.destroy();
+});
+
+test('a client that reads nothing until it has sent an oversized body still gets its 413', async () => {
+  const body = 'x'.repeat(12 * KIB * KIB);
+  const client = raw(rig.port, `POST /api HTTP/1.1\r\nhost: a\r\ncontent-length: ${body.length}\r\n\r\n`);
+  client.socket.pause();
+  expect(await new Promise((resolve) => client.socket.write(body, resolve))).toBeFalsy();
+  client.socket.resume();
+  await until(() => client.received.startsWith('HTTP/1.1 413'));
+  client.socket.destroy();
 });
 
 test('a client that vanishes in its body frees the room kept for it', async () => {

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { isIP } from 'node:net';
 import type { Address, Config, UpstreamConfig } from '../config/config.ts';
 import { clusterName } from './names.ts';
-import { bareHost, duration, tlsSocket, typed } from './parts.ts';
+import { bareHost, BUFFER_BYTES, duration, tlsSocket, typed } from './parts.ts';
 
 export const PROCESSOR_CLUSTER = 'obpe_processor';
 
@@ -25,7 +25,7 @@ export function processorCluster(address: Config['processor']): object {
     ...httpOptions({
       // Envoy ends each stream with a reset, and Node drops a connection after 1,000 of those in quick succession.
       common_http_protocol_options: { max_requests_per_connection: 500 },
-      explicit_http_config: { http2_protocol_options: { initial_stream_window_size: 1024 * 1024 } },
+      explicit_http_config: { http2_protocol_options: { initial_stream_window_size: BUFFER_BYTES } },
     }),
   };
 }
@@ -36,6 +36,7 @@ export function upstreamCluster({ name, url, ca, timeoutMs }: UpstreamConfig): o
   const host = bareHost(url.hostname);
   return {
     ...cluster(clusterName(name), { host, port: Number(url.port) || (secure ? 443 : 80) }),
+    per_connection_buffer_limit_bytes: BUFFER_BYTES,
     connect_timeout: duration(Math.min(timeoutMs, 10_000)),
     ...httpOptions({
       // Nothing is retried, so let go of a connection before a backend would: many do after five seconds.

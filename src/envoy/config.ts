@@ -1,15 +1,13 @@
 import type { Config } from '../config/config.ts';
 import { processorCluster, socketAddress, upstreamCluster } from './clusters.ts';
 import { httpFilters, localReplies, ON_EVERY_ROUTE } from './filters.ts';
-import { duration, tlsSocket, typed } from './parts.ts';
+import { BUFFER_BYTES, duration, tlsSocket, typed } from './parts.ts';
 import { routes } from './routes.ts';
 
 const MAX_CONNECTIONS = 16_384;
-/** The least that HTTP/2 allows. */
-const MIN_WINDOW = 65_535;
 
 /** The part of `obpe.yaml` that Envoy's configuration depends on. */
-export type EnvoySettings = Pick<Config, 'listen' | 'processor' | 'tls' | 'identity' | 'upstreams' | 'limits'>;
+export type EnvoySettings = Pick<Config, 'listen' | 'processor' | 'tls' | 'identity' | 'upstreams'>;
 
 /** Envoy's whole bootstrap configuration, ready to print as JSON or YAML. It holds no credential and no admin port. */
 export function envoyConfig(config: EnvoySettings): object {
@@ -37,41 +35,35 @@ function listener(config: EnvoySettings): object {
     address: socketAddress({ host: host === 'localhost' ? '127.0.0.1' : host, port }),
     // Otherwise a second Envoy on the same port would quietly take half of the calls.
     enable_reuse_port: false,
-    per_connection_buffer_limit_bytes: bufferBytes(config),
+    per_connection_buffer_limit_bytes: BUFFER_BYTES,
     filter_chains: [{ filters: [manager], ...listenerTls(config) }],
   };
 }
 
 /** Paths are not normalised: the processor reads what the agent sent, and writes the upstream's path anew. */
 function connectionManager(config: EnvoySettings): object {
-  const mediation = mediationMs(config);
   return typed('filters.network.http_connection_manager.v3.HttpConnectionManager', {
     stat_prefix: 'obpe',
     generate_request_id: false,
     server_header_transformation: 'PASS_THROUGH',
     max_request_headers_kb: 96,
     request_headers_timeout: '10s',
-    stream_idle_timeout: duration(mediation + 5000),
+    stream_idle_timeout: duration(mediationMs(config)),
     common_http_protocol_options: { idle_timeout: '300s' },
     http_protocol_options: { allow_absolute_url: true },
-    http2_protocol_options: { initial_stream_window_size: bufferBytes(config), max_concurrent_streams: 256 },
+    http2_protocol_options: { initial_stream_window_size: BUFFER_BYTES, max_concurrent_streams: 256 },
     route_config: {
       typed_per_filter_config: ON_EVERY_ROUTE,
       virtual_hosts: [{ name: 'obpe', domains: ['*'], routes: routes(config.upstreams) }],
     },
-    http_filters: httpFilters(config.identity.kind === 'mtls', mediation),
+    http_filters: httpFilters(config.identity.kind === 'mtls'),
     local_reply_config: localReplies(),
   });
 }
 
-/** The most that Envoy gathers of one request. */
-function bufferBytes({ limits }: EnvoySettings): number {
-  return Math.max(limits.bodyBytes, MIN_WINDOW);
-}
-
-/** How long the processor may think. It can make several upstream calls in that time; Envoy allows up to an hour. */
+/** How long the processor may think. It can make several upstream calls in that time. */
 function mediationMs({ upstreams }: EnvoySettings): number {
-  return Math.min(Math.max(60_000, ...upstreams.map(({ timeoutMs }) => 4 * timeoutMs)), 3_600_000);
+  return Math.max(60_000, ...upstreams.map(({ timeoutMs }) => 4 * timeoutMs));
 }
 
 function listenerTls({ tls, identity }: EnvoySettings): object {

@@ -1,6 +1,6 @@
 import { PROCESSOR_CLUSTER } from './clusters.ts';
 import { ATTRIBUTE, MARK, PROCESSOR_REPLY } from './names.ts';
-import { duration, typed } from './parts.ts';
+import { typed } from './parts.ts';
 
 const UNAVAILABLE = 'The policy processor is not available.';
 
@@ -33,10 +33,10 @@ export const ON_EVERY_ROUTE = {
 };
 
 /** The processor, between two backstops that hold even if Envoy lets something past it, and then the router. */
-export function httpFilters(mtls: boolean, mediationMs: number): object[] {
+export function httpFilters(mtls: boolean): object[] {
   return [
     filter('lua', 'Lua', { default_source_code: { inline_string: WITHHOLD } }),
-    { ...filter('ext_proc', 'ExternalProcessor', processor(mtls, mediationMs)), disabled: true },
+    { ...filter('ext_proc', 'ExternalProcessor', processor(mtls)), disabled: true },
     filter('rbac', 'RBAC', { rules: onlyMarked() }),
     filter('router', 'Router', { suppress_envoy_headers: true }),
   ];
@@ -68,20 +68,20 @@ function filter(name: string, type: string, fields: object): object {
   return { name: `envoy.filters.http.${name}`, typed_config: typed(`filters.http.${name}.v3.${type}`, fields) };
 }
 
-function processor(mtls: boolean, mediationMs: number): object {
+function processor(mtls: boolean): object {
   return {
     grpc_service: { envoy_grpc: { cluster_name: PROCESSOR_CLUSTER } },
     failure_mode_allow: false,
-    message_timeout: duration(mediationMs),
+    // Full duplex needs one round trip each way, and lets the processor count a body of unknown length as it comes.
     processing_mode: {
       request_header_mode: 'SEND',
-      request_body_mode: 'BUFFERED',
+      request_body_mode: 'FULL_DUPLEX_STREAMED',
       request_trailer_mode: 'SEND',
       response_header_mode: 'SEND',
-      // Saves a round trip, and lets the processor count a response of unknown length as it comes.
       response_body_mode: 'FULL_DUPLEX_STREAMED',
       response_trailer_mode: 'SEND',
     },
+    allow_content_length_header: true,
     mutation_rules: { allow_all_routing: true, allow_envoy: true, disallow_is_error: true },
     request_attributes: mtls ? [ATTRIBUTE.cluster, ATTRIBUTE.peer] : [ATTRIBUTE.cluster],
     response_attributes: [ATTRIBUTE.origin],

@@ -1,3 +1,6 @@
+/** How far Envoy reads ahead on one connection or stream. Only the processor holds whole bodies. */
+export const BUFFER_BYTES = 128 * 1024;
+
 /** A protobuf `Any` of the Envoy extension whose type is `envoy.extensions.<type>`. */
 export function typed(type: string, fields: object): object {
   return { '@type': `type.googleapis.com/envoy.extensions.${type}`, ...fields };

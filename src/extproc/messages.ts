@@ -11,7 +11,7 @@ export function loadService(): ServiceDefinition {
   return service;
 }
 
-/** The values of Envoy's `BodySendMode` under which it holds a body until the processor has answered. */
+/** The values of Envoy's `BodySendMode` under which nothing crosses until the processor has answered. */
 export const BODY_MODE = { buffered: 2, fullDuplex: 4 } as const;
 
 /** A field that has its zero value is absent. */
@@ -56,8 +56,10 @@ export interface HeaderValue {
 }
 
 interface Continuation {
-  readonly response?: { readonly headerMutation: HeaderMutation; readonly bodyMutation?: { readonly body: Buffer } };
+  readonly response?: { readonly headerMutation?: HeaderMutation; readonly bodyMutation?: BodyMutation };
 }
+
+type BodyMutation = { readonly body: Buffer } | { readonly streamedResponse: HttpBody };
 
 interface HeaderMutation {
   readonly setHeaders: readonly { readonly header: HeaderValue }[];

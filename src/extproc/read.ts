@@ -6,6 +6,7 @@ import { BODY_MODE, type HttpHeaders, type ProcessingRequest } from './messages.
 
 const NO_UPGRADES = 'CONNECT and protocol upgrades are not supported.';
 const GRPC = /^application\/grpc($|\+)/;
+const SAFE_MODES = new Set<number | undefined>(Object.values(BODY_MODE));
 const TIMEOUTS = new Set(['response_timeout', 'upstream_response_timeout', 'stream_idle_timeout']);
 
 /** Stands for a request that Envoy turned down without showing it. */
@@ -50,11 +51,10 @@ export function declaredLength(headers: readonly Header[]): number | undefined {
 export function unsafeMode({ observabilityMode, protocolConfig }: ProcessingRequest): string | undefined {
   if (observabilityMode) return '`observability_mode` must be off';
   if (!protocolConfig) return 'it is too old to report its body modes';
-  const { requestBodyMode, responseBodyMode } = protocolConfig;
-  if (requestBodyMode !== BODY_MODE.buffered) return '`request_body_mode` must be BUFFERED';
-  if (responseBodyMode !== BODY_MODE.fullDuplex && responseBodyMode !== BODY_MODE.buffered) {
+  if (!SAFE_MODES.has(protocolConfig.requestBodyMode))
+    return '`request_body_mode` must be FULL_DUPLEX_STREAMED or BUFFERED';
+  if (!SAFE_MODES.has(protocolConfig.responseBodyMode))
     return '`response_body_mode` must be FULL_DUPLEX_STREAMED or BUFFERED';
-  }
   return undefined;
 }
 

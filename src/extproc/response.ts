@@ -1,6 +1,7 @@
 import { badUpstream, type Fault } from '../dialects/fault.ts';
-import { NO_BODY, type UpstreamResponse } from '../dialects/http.ts';
-import { overloaded } from './budget.ts';
+import type { UpstreamResponse } from '../dialects/http.ts';
+import { Body, type Excess } from './body.ts';
+import { overloaded, type Share } from './budget.ts';
 import type { ProcessingRequest } from './messages.ts';
 import { declaredLength, localCause, readResponseHead, upstreamFault, type ResponseHead } from './read.ts';
 
@@ -8,27 +9,30 @@ import { declaredLength, localCause, readResponseHead, upstreamFault, type Respo
 const FREE_BYTES = 64 * 1024;
 
 export interface ResponseOptions {
+  readonly share: Share;
   readonly bodyBytes: number;
   /** Whether Envoy passes the body on in pieces as it comes, or gathers it and must be asked for it. */
   readonly streamed: boolean;
-  /** Charges more bytes to the call; false if there is no room. */
-  take(bytes: number): boolean;
   askForBody(): void;
+}
+
+interface Waiting {
+  readonly body: Body;
+  resolve(response: UpstreamResponse): void;
+  reject(fault: Fault): void;
 }
 
 /** Gathers the upstream's answer to a forwarded request from Envoy's messages. */
 export class PendingResponse {
   readonly promise: Promise<UpstreamResponse>;
   readonly #options: ResponseOptions;
-  #settle: { resolve(response: UpstreamResponse): void; reject(fault: Fault): void } | undefined;
+  #waiting: Waiting | undefined;
   #head: ResponseHead | undefined;
-  #chunks: Buffer[] = [];
-  #length = 0;
-  #reserved = FREE_BYTES;
 
   constructor(options: ResponseOptions) {
     this.#options = options;
-    this.promise = new Promise((resolve, reject) => (this.#settle = { resolve, reject }));
+    const body = new Body(options.share, options.bodyBytes, FREE_BYTES);
+    this.promise = new Promise((resolve, reject) => (this.#waiting = { body, resolve, reject }));
     // A mediator that has already answered no longer listens.
     this.promise.catch(() => undefined);
   }
@@ -40,56 +44,44 @@ export class PendingResponse {
 
   /** Takes Envoy's next message. False if it is out of order. */
   receive(message: ProcessingRequest): boolean {
-    if (!this.#settle) return true;
+    if (!this.#waiting) return true;
+    const { body } = this.#waiting;
+    const { streamed, askForBody } = this.#options;
     const { responseHeaders, responseBody, responseTrailers } = message;
     if (!this.#head) {
       if (!responseHeaders) return false;
       this.#head = readResponseHead(responseHeaders);
       const cause = localCause(message);
-      if (cause !== undefined) this.fail(upstreamFault(cause));
+      if (cause !== undefined) this.#fail(upstreamFault(cause));
       else if (responseHeaders.endOfStream) this.#finish(this.#head);
-      else this.#expect(declaredLength(this.#head.headers));
+      else if (this.#fits(body.expect(declaredLength(this.#head.headers), streamed)) && !streamed) askForBody();
     } else if (responseBody) {
-      this.#append(responseBody.body ?? NO_BODY);
       // A buffered body is whole even when trailers follow it.
-      if (responseBody.endOfStream || !this.#options.streamed) this.#finish(this.#head);
+      if (this.#fits(body.append(responseBody.body)) && (responseBody.endOfStream || !streamed))
+        this.#finish(this.#head);
     } else if (responseTrailers) this.#finish(this.#head);
     else return false;
     return true;
   }
 
   /** Rejects the promise, unless it is settled, and lets go of what was gathered. */
-  fail(fault: Fault): void {
-    this.#settle?.reject(fault);
-    this.#settle = undefined;
-    this.#chunks = [];
+  abandon(): void {
+    if (this.#waiting) this.#fail(badUpstream('the call ended before the response was whole'));
   }
 
-  #expect(length: number | undefined): void {
-    const { streamed, bodyBytes, askForBody } = this.#options;
-    if (streamed) this.#reserve(length ?? 0);
-    else if (this.#reserve(length ?? bodyBytes)) askForBody();
+  #fail(fault: Fault): void {
+    this.#waiting?.reject(fault);
+    this.#waiting = undefined;
   }
 
-  #append(chunk: Buffer): void {
-    this.#length += chunk.length;
-    if (chunk.length > 0 && this.#reserve(this.#length)) this.#chunks.push(chunk);
-  }
-
-  #reserve(length: number): boolean {
-    const { bodyBytes, take } = this.#options;
-    if (length > bodyBytes) this.fail(badUpstream('response larger than limits.bodyBytes'));
-    else if (length <= this.#reserved) return true;
-    else if (take(length - this.#reserved)) this.#reserved = length;
-    else this.fail(overloaded('no room for the response in limits.bytesInFlight'));
-    return this.#settle !== undefined;
+  #fits(excess: Excess | undefined): boolean {
+    if (excess === 'bodyBytes') this.#fail(badUpstream('the response is larger than limits.body_bytes'));
+    else if (excess === 'bytesInFlight') this.#fail(overloaded('bytes_in_flight'));
+    return excess === undefined;
   }
 
   #finish({ status, headers }: ResponseHead): void {
-    const chunks = this.#chunks;
-    const body = chunks.length > 1 ? Buffer.concat(chunks) : (chunks[0] ?? NO_BODY);
-    this.#settle?.resolve({ status, headers, body });
-    this.#settle = undefined;
-    this.#chunks = [];
+    this.#waiting?.resolve({ status, headers, body: this.#waiting.body.finish() });
+    this.#waiting = undefined;
   }
 }

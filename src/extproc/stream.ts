@@ -1,10 +1,11 @@
 import { status, type ServerDuplexStream } from '@grpc/grpc-js';
 import type { Limits } from '../config/config.ts';
 import { badRequest, badUpstream, Fault } from '../dialects/fault.ts';
-import { NO_BODY, type Reply, type UpstreamRequest, type UpstreamResponse } from '../dialects/http.ts';
+import { NO_BODY, type Reply, type UpstreamRequest } from '../dialects/http.ts';
 import { ATTRIBUTE, clusterName } from '../envoy/names.ts';
-import type { Mediator } from '../exchange/transport.ts';
-import { overloaded, type Budget } from './budget.ts';
+import type { Forward, Mediator } from '../exchange/transport.ts';
+import { Body, type Excess } from './body.ts';
+import { overloaded, type Budget, type Share } from './budget.ts';
 import { BODY_MODE, type ProcessingRequest, type ProcessingResponse } from './messages.ts';
 import {
   attribute,
@@ -22,6 +23,8 @@ import { immediateReply, replaceRequest, SEND_REQUEST_BODY, SEND_RESPONSE_BODY, 
 
 /** How long an agent may take over its body, while room is kept for it. */
 const BODY_SECONDS = 30;
+/** How long the rest of an oversized body is dropped. Some clients read no reply until they have sent it all. */
+const DISCARD_MS = 1000;
 const OUT_OF_ORDER = 'its messages are out of order; every header and trailer mode must be SEND';
 
 export type Wire = ServerDuplexStream<ProcessingRequest, ProcessingResponse>;
@@ -35,6 +38,13 @@ export interface Context {
   onUnsafeEnvoy(problem: string): void;
 }
 
+type State =
+  | { readonly phase: 'start' | 'answered' | 'broken' }
+  | { readonly phase: 'gathering'; readonly share: Share; readonly body: Body; readonly timer: NodeJS.Timeout }
+  | { readonly phase: 'discarding'; readonly timer: NodeJS.Timeout }
+  | { readonly phase: 'mediating' }
+  | { readonly phase: 'forwarded'; readonly response: PendingResponse };
+
 /**
  * One call, as Envoy shows it on one gRPC stream.
  *
@@ -44,18 +54,13 @@ export interface Context {
 export class CallStream {
   readonly #wire: Wire;
   readonly #context: Context;
-  #phase: 'start' | 'body' | 'mediating' | 'answered' | 'broken' = 'start';
+  #state: State = { phase: 'start' };
   #head = UNSEEN;
   #cluster: string | undefined;
-  #streamed = false;
-  /** Set while Envoy waits for an answer that can still replace the request. */
-  #held: Held | undefined;
-  #response: PendingResponse | undefined;
-  #bodyTimer: NodeJS.Timeout | undefined;
-  /** The mediator can outlast the stream, and holds the call's bytes until it returns. */
-  #mediatorBusy = false;
-  #admitted = false;
-  #bytes = 0;
+  /** The directions in which Envoy passes a body on as it comes, keeping none of it. */
+  #streamed = { request: false, response: false };
+  /** The call's part of the budget, until the mediator has the call: that can outlast the stream. */
+  #share: Share | undefined;
 
   constructor(wire: Wire, context: Context) {
     this.#wire = wire;
@@ -64,10 +69,22 @@ export class CallStream {
 
   /** Takes Envoy's next message. */
   receive(message: ProcessingRequest): void {
+    const state = this.#state;
     try {
-      if (this.#phase === 'start') this.#onFirst(message);
-      else if (this.#phase === 'body') this.#onBody(message);
-      else if (this.#phase === 'mediating') this.#onResponse(message);
+      switch (state.phase) {
+        case 'start':
+          return this.#onFirst(message);
+        case 'gathering':
+          return this.#onBody(message, state.share, state.body);
+        case 'discarding':
+          return message.requestBody && !message.requestBody.endOfStream ? undefined : this.#refuseSize();
+        case 'mediating':
+          return this.#onUnexpected(message);
+        case 'forwarded':
+          return state.response.receive(message) ? undefined : this.#onUnexpected(message);
+        case 'answered':
+        case 'broken':
+      }
     } catch (error) {
       this.#context.onError(error);
       this.#break();
@@ -76,7 +93,7 @@ export class CallStream {
 
   /** Envoy has no more to send. */
   ended(): void {
-    if (this.#phase === 'answered') this.#wire.end();
+    if (this.#state.phase === 'answered') this.#wire.end();
     else this.#break();
   }
 
@@ -86,100 +103,100 @@ export class CallStream {
   }
 
   get #open(): boolean {
-    return this.#phase !== 'answered' && this.#phase !== 'broken';
+    return this.#state.phase !== 'answered' && this.#state.phase !== 'broken';
   }
 
   #onFirst(message: ProcessingRequest): void {
-    const { requestHeaders } = message;
+    const { requestHeaders, protocolConfig } = message;
     if (requestHeaders) this.#head = readRequestHead(message, requestHeaders);
     const problem = unsafeMode(message);
     if (problem !== undefined) return this.#refuseEnvoy(problem);
     if (!requestHeaders) return this.#onEarlyReply(message);
-
-    const fault = unsupported(this.#head) ?? this.#admit(requestHeaders.endOfStream === true);
+    const fault = unsupported(this.#head);
     if (fault) return this.#refuse(fault);
-    this.#cluster = attribute(message, ATTRIBUTE.cluster);
-    this.#streamed = message.protocolConfig?.responseBodyMode === BODY_MODE.fullDuplex;
-    if (requestHeaders.endOfStream) return void this.#mediate(NO_BODY, 'headers');
 
-    this.#phase = 'body';
-    this.#bodyTimer = setTimeout(() => {
+    const share = (this.#share = this.#context.budget.admit());
+    if (!share) return this.#refuse(overloaded('calls_in_flight'));
+    this.#cluster = attribute(message, ATTRIBUTE.cluster);
+    this.#streamed.request = protocolConfig?.requestBodyMode === BODY_MODE.fullDuplex;
+    this.#streamed.response = protocolConfig?.responseBodyMode === BODY_MODE.fullDuplex;
+    if (requestHeaders.endOfStream) void this.#mediate(share, NO_BODY, 'headers');
+    else this.#gather(share);
+  }
+
+  #gather(share: Share): void {
+    const body = new Body(share, this.#context.limits.bodyBytes);
+    const excess = body.expect(declaredLength(this.#head.headers), this.#streamed.request);
+    if (excess) return this.#onExcess(excess, false);
+    const timer = setTimeout(() => {
       this.#refuse(badRequest(`The request body did not arrive within ${BODY_SECONDS} seconds.`));
     }, BODY_SECONDS * 1000);
-    this.#wire.write(SEND_REQUEST_BODY);
+    this.#enter({ phase: 'gathering', share, body, timer });
+    if (!this.#streamed.request) this.#wire.write(SEND_REQUEST_BODY);
   }
 
-  /** Envoy sends a body in one message, so room for it is taken before it is asked for. */
-  #admit(bodiless: boolean): Fault | undefined {
-    const { limits, budget } = this.#context;
-    const length = bodiless ? 0 : (declaredLength(this.#head.headers) ?? limits.bodyBytes);
-    if (length > limits.bodyBytes) return requestTooLarge(limits.bodyBytes);
-    this.#admitted = budget.enter();
-    if (!this.#admitted) return overloaded('limits.callsInFlight reached');
-    return this.#take(length) ? undefined : overloaded('limits.bytesInFlight reached');
-  }
-
-  #onBody(message: ProcessingRequest): void {
-    clearTimeout(this.#bodyTimer);
+  #onBody(message: ProcessingRequest, share: Share, body: Body): void {
     const { requestBody, requestTrailers } = message;
     if (!requestBody && !requestTrailers) return this.#onEarlyReply(message);
+    const last = requestBody?.endOfStream === true;
+    const excess = body.append(requestBody?.body);
+    if (excess) this.#onExcess(excess, last);
+    else if (last) void this.#mediate(share, body.finish(), this.#streamed.request ? 'streamed' : 'buffered');
+    // A request with trailers is never forwarded, so they cannot travel with it. A buffered body comes before them.
+    else if (requestTrailers || !this.#streamed.request) void this.#mediate(share, body.finish(), undefined);
+  }
 
-    const body = requestBody?.body ?? NO_BODY;
-    const { bodyBytes } = this.#context.limits;
-    if (body.length > bodyBytes) return this.#refuse(requestTooLarge(bodyBytes));
-    this.#take(body.length - this.#bytes);
-    // A request with trailers is never forwarded, so they cannot travel with it.
-    void this.#mediate(body, requestBody?.endOfStream ? 'body' : undefined);
+  #onExcess(excess: Excess, last: boolean): void {
+    if (excess === 'bytesInFlight') this.#refuse(overloaded('bytes_in_flight'));
+    else if (last || !this.#streamed.request) this.#refuseSize();
+    else this.#enter({ phase: 'discarding', timer: setTimeout(() => this.#refuseSize(), DISCARD_MS) });
   }
 
   /** Before the request is whole, the only response can be Envoy's own refusal of it. */
   #onEarlyReply(message: ProcessingRequest): void {
-    const cause = message.responseHeaders && localCause(message);
+    const cause = localCause(message);
     if (cause === undefined) this.#refuseEnvoy(OUT_OF_ORDER);
     else this.#refuse(requestFault(cause, this.#context.limits.bodyBytes));
   }
 
-  #onResponse(message: ProcessingRequest): void {
-    if (this.#response?.receive(message)) return;
-    if (!this.#response && localCause(message) !== undefined) return this.#break();
-    this.#context.onUnsafeEnvoy(OUT_OF_ORDER);
+  /** Either Envoy has given up on the call, or it is not showing all of it. */
+  #onUnexpected(message: ProcessingRequest): void {
+    if (localCause(message) === undefined) this.#context.onUnsafeEnvoy(OUT_OF_ORDER);
     this.#break();
   }
 
-  async #mediate(body: Buffer, held: Held | undefined): Promise<void> {
-    this.#phase = 'mediating';
-    this.#held = held;
-    this.#mediatorBusy = true;
+  async #mediate(share: Share, body: Buffer, held: Held | undefined): Promise<void> {
+    this.#enter({ phase: 'mediating' });
+    this.#share = undefined;
     try {
-      const request = { ...this.#head, body };
-      this.#answer(await this.#context.mediator.mediate(request, (name, sent) => this.#forward(name, sent)));
+      const forward: Forward = (upstream, request) => this.#forward(share, held, upstream, request);
+      this.#answer(await this.#context.mediator.mediate({ ...this.#head, body }, forward));
     } catch (error) {
       this.#context.onError(error);
       this.#refuse(new Fault('internal', 'The call could not be processed.', { why: 'exception' }));
     } finally {
-      this.#mediatorBusy = false;
-      this.#release();
+      share.release();
     }
   }
 
-  #forward(upstream: string, request: UpstreamRequest): Promise<UpstreamResponse> | undefined {
+  #forward(share: Share, held: Held | undefined, upstream: string, request: UpstreamRequest): ReturnType<Forward> {
     const { bodyBytes } = this.#context.limits;
-    // The call is over, so nothing new is started for it by either road.
+    // Declining would make the mediator send it, for an agent that is no longer there.
     if (!this.#open) return Promise.reject(badUpstream('the call ended before it was sent'));
-    if (!this.#held || this.#cluster !== clusterName(upstream)) return undefined;
+    if (!held || this.#state.phase !== 'mediating' || this.#cluster !== clusterName(upstream)) return undefined;
     if (request.body && request.body.length > bodyBytes) return undefined;
-    const replacement = replaceRequest(this.#head, this.#held, request);
-    if (!replacement) return undefined;
+    const answers = replaceRequest(this.#head, held, request);
+    if (!answers) return undefined;
 
-    this.#held = undefined;
-    this.#response = new PendingResponse({
-      bodyBytes,
-      streamed: this.#streamed,
-      take: (bytes) => this.#take(bytes),
-      askForBody: () => this.#wire.write(SEND_RESPONSE_BODY),
-    });
-    this.#wire.write(replacement);
-    return this.#response.promise;
+    const askForBody = (): void => void this.#wire.write(SEND_RESPONSE_BODY);
+    const response = new PendingResponse({ share, bodyBytes, streamed: this.#streamed.response, askForBody });
+    this.#enter({ phase: 'forwarded', response });
+    for (const answer of answers) this.#wire.write(answer);
+    return response.promise;
+  }
+
+  #refuseSize(): void {
+    this.#refuse(requestTooLarge(this.#context.limits.bodyBytes));
   }
 
   #refuseEnvoy(problem: string): void {
@@ -200,7 +217,7 @@ export class CallStream {
     if (!this.#open) return;
     // Envoy would make a 200 of a status that it cannot send.
     if (!(reply.status >= 200 && reply.status <= 599)) throw new Error(`a reply has the status ${reply.status}`);
-    this.#wire.write(immediateReply(reply, this.#response?.begun === false));
+    this.#wire.write(immediateReply(reply, this.#state.phase === 'forwarded' && !this.#state.response.begun));
     this.#close('answered');
   }
 
@@ -211,21 +228,14 @@ export class CallStream {
   }
 
   #close(phase: 'answered' | 'broken'): void {
-    this.#phase = phase;
-    clearTimeout(this.#bodyTimer);
-    this.#response?.fail(badUpstream('the call ended before the response was whole'));
-    this.#release();
+    this.#enter({ phase });
+    this.#share?.release();
   }
 
-  #take(bytes: number): boolean {
-    const taken = this.#context.budget.take(bytes);
-    if (taken) this.#bytes += bytes;
-    return taken;
-  }
-
-  #release(): void {
-    if (!this.#admitted || this.#mediatorBusy) return;
-    this.#admitted = false;
-    this.#context.budget.leave(this.#bytes);
+  #enter(next: State): void {
+    const state = this.#state;
+    this.#state = next;
+    if (state.phase === 'gathering' || state.phase === 'discarding') clearTimeout(state.timer);
+    else if (state.phase === 'forwarded') state.response.abandon();
   }
 }

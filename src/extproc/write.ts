@@ -9,33 +9,39 @@ const MAX_FORWARDED_PATH = 32 * 1024;
 const MARKED = mark(true);
 const UNMARKED = mark(false);
 
-/** Envoy goes on holding the headers, and sends the body when it has all of it. */
+/** A buffering Envoy goes on holding the headers, and sends the body when it has all of it. */
 export const SEND_REQUEST_BODY: ProcessingResponse = { requestHeaders: {} };
 export const SEND_RESPONSE_BODY: ProcessingResponse = { responseHeaders: {} };
 
-/** What Envoy is holding of the agent's request: a header block alone, or one with a body. */
-export type Held = 'headers' | 'body';
+/** How the agent's request came: as headers alone, or with a body that Envoy buffered or streamed. */
+export type Held = 'headers' | 'buffered' | 'streamed';
 
-/** The answer that turns the held request into the given one, or `undefined` if no mutation gives exactly that. */
+/** The answers that turn the held request into the given one, or `undefined` if no mutation gives exactly that. */
 export function replaceRequest(
   head: RequestHead,
   held: Held,
   { method, path, headers, body }: UpstreamRequest,
-): ProcessingResponse | undefined {
+): ProcessingResponse[] | undefined {
   if (path.length > MAX_FORWARDED_PATH || 'host' in headers) return undefined;
 
   const setHeaders = settings(headers);
   setHeaders.push(setting(':method', method), setting(':path', path));
   // Envoy removes before it sets.
   const headerMutation = { setHeaders, removeHeaders: head.headers.map(([name]) => name) };
+  const newHeaders = { requestHeaders: { response: { headerMutation } }, dynamicMetadata: MARKED };
 
-  if (!body?.length) {
-    if (held === 'body') return undefined;
-    return { requestHeaders: { response: { headerMutation } }, dynamicMetadata: MARKED };
-  }
-  if (held === 'headers') return undefined;
+  if (!body?.length) return held === 'headers' ? [newHeaders] : undefined;
   setHeaders.push(setting('content-length', String(body.length)));
-  return { requestBody: { response: { headerMutation, bodyMutation: { body } } }, dynamicMetadata: MARKED };
+  switch (held) {
+    case 'headers':
+      return undefined;
+    case 'buffered':
+      return [{ requestBody: { response: { headerMutation, bodyMutation: { body } } }, dynamicMetadata: MARKED }];
+    case 'streamed': {
+      const bodyMutation = { streamedResponse: { body, endOfStream: true } };
+      return [newHeaders, { requestBody: { response: { bodyMutation } } }];
+    }
+  }
 }
 
 /**

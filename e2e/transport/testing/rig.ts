@@ -77,7 +77,7 @@ export function upstream(name, url, more = {}) {
 
 /**
  * A real Envoy and a backend, with the processor between them unless `processor` is false. `settings` changes what
- * the configuration is made from, and `edit` changes Envoy's connection manager.
+ * the configuration is made from, and `edit` changes Envoy's connection manager and listener.
  */
 export async function startRig({ settings = () => ({}), edit = () => undefined, processor = true } = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'obpe-'));
@@ -130,7 +130,8 @@ export async function startRig({ settings = () => ({}), edit = () => undefined, 
   };
   rig.reset();
   const bootstrap = envoyConfig(config);
-  edit(bootstrap.static_resources.listeners[0].filter_chains[0].filters[0].typed_config);
+  const [listener] = bootstrap.static_resources.listeners;
+  edit(listener.filter_chains[0].filters[0].typed_config, listener);
   rig.envoy = await runEnvoy(bootstrap, () => undefined);
   if (processor) await rig.startProcessor();
   return rig;
@@ -183,4 +184,12 @@ export function filterOf(manager, name) {
 
 export function removeFilter(manager, name) {
   manager.http_filters = manager.http_filters.filter((filter) => filter.name !== `envoy.filters.http.${name}`);
+}
+
+/** The edit for an Envoy that gathers bodies itself. */
+export function buffered(manager, listener) {
+  const modes = { request_body_mode: 'BUFFERED', response_body_mode: 'BUFFERED' };
+  Object.assign(filterOf(manager, 'ext_proc').processing_mode, modes);
+  listener.per_connection_buffer_limit_bytes = LIMITS.bodyBytes;
+  manager.http2_protocol_options.initial_stream_window_size = LIMITS.bodyBytes;
 }
