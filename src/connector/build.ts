@@ -39,7 +39,13 @@ export function buildConnector(file: ConnectorFile, axes: Axes, report: Report):
   for (const { fields } of resources.values()) {
     for (const { write } of fields.values()) if (write) actions.add(write.action);
   }
-  return { dialect: file.dialect, resources, actions: [...actions], patterns: patternsOf(file, report), links: file.links };
+  return {
+    dialect: file.dialect,
+    resources,
+    actions: [...actions],
+    patterns: patternsOf(file, report),
+    links: file.links,
+  };
 }
 
 function patternsOf(file: ConnectorFile, report: Report): Map<string, Pattern> {

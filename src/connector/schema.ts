@@ -36,7 +36,10 @@ const write = z.strictObject({
 const field = z.strictObject({
   type: z.enum(FIELD_TYPES).default('string'),
   path: path.nullable().optional().describe("Where the field is in a record. The default is the field's name."),
-  value: z.union([path, z.array(path)]).optional().describe('The sub-key that policy reads; of several, the first found.'),
+  value: z
+    .union([path, z.array(path)])
+    .optional()
+    .describe('The sub-key that policy reads; of several, the first found.'),
   show: showSchema.optional(),
   embeds: z
     .union([z.string(), z.record(path, z.string())])

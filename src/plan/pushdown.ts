@@ -15,7 +15,11 @@ export interface QueryLanguage<T> {
  * A condition that admits at least the rows that the predicate admits. Negations move to the leaves first, so a leaf
  * that cannot be expressed can be read as true: that only widens, and every row is checked again after the fetch.
  */
-export function pushDown<T extends object>(predicate: Predicate, language: QueryLanguage<T>, negated = false): T | boolean {
+export function pushDown<T extends object>(
+  predicate: Predicate,
+  language: QueryLanguage<T>,
+  negated = false,
+): T | boolean {
   if (typeof predicate === 'boolean') return predicate !== negated;
   switch (predicate.kind) {
     case 'not':

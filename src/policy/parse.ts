@@ -33,7 +33,11 @@ export function parsePolicies({ file, text }: { file: string; text: string }, pr
       if (answer.type === 'success') policies.push({ text: source, json: answer.json, at: within });
       else problems.push(...answer.errors.map((error) => problemOf(error, source, within)));
     } catch {
-      problems.push({ ...within(0), message: 'this rule is too large for Cedar', help: 'use a set, or split the rule' });
+      problems.push({
+        ...within(0),
+        message: 'this rule is too large for Cedar',
+        help: 'use a set, or split the rule',
+      });
     }
   }
   return policies;
@@ -62,7 +66,9 @@ export function validatePolicies(
 
 function problemOf(error: DetailedError, text: string, at: (offset: number) => Position): Problem {
   const [location] = error.sourceLocations ?? [];
-  const offset = Buffer.from(text).subarray(0, location?.start ?? 0).toString().length;
+  const offset = Buffer.from(text)
+    .subarray(0, location?.start ?? 0)
+    .toString().length;
   const message = error.message.replace(/^(for policy `\d+`, |failed to parse policy[^:]*: )/, '');
   return { ...at(offset), message, help: error.help ?? location?.label ?? undefined };
 }

@@ -47,7 +47,9 @@ export function viewOf(connector: Connector, resource: Resource, restriction: Re
 export function shapeRecord(record: JsonObject, exposures: readonly Exposure[], shaper: Shaper): JsonObject {
   const shaped: JsonObject = {};
   for (const { field, mask, patterns } of exposures) {
-    const value = mask ? masked(record, field, mask, shaper) : project(valueAt(record, field.path), field.shape, shaper);
+    const value = mask
+      ? masked(record, field, mask, shaper)
+      : project(valueAt(record, field.path), field.shape, shaper);
     if (value === undefined) continue;
     // An inner field must not bring an unset holder to life, nor show whether a stripped one is set.
     if (field.holder !== undefined && (value === null || valueAt(shaped, field.path) === null)) continue;

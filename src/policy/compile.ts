@@ -1,0 +1,156 @@
+import type { PolicyJson, SchemaJson } from '@cedar-policy/cedar-wasm/nodejs';
+import type { Connector } from '../connector/model.ts';
+import type { Position, Problem } from '../connector/problem.ts';
+import type { Restriction } from '../plan/restriction.ts';
+import type { Rule, Tier } from '../plan/rule.ts';
+import { checkAnnotations, PARAMETERS, restrictionsOf, type Complain } from './annotations.ts';
+import { parsePolicies, validatePolicies, type ParsedPolicy } from './parse.ts';
+import { PRINCIPAL_TYPE } from './schema.ts';
+import { subterms, termOf, uidOf, type Term } from './term.ts';
+
+/** A rule, ready to be matched. */
+export interface CompiledRule extends Rule {
+  /** As it was written. */
+  readonly text: string;
+  /** The one principal that its scope names, if it names one. */
+  readonly principal: string | undefined;
+  readonly actions: readonly string[];
+  /** Its annotations for each resource in its scope. */
+  readonly restrictions: ReadonlyMap<string, Restriction>;
+  /** Its `when` clauses and its negated `unless` clauses, all of which must hold. */
+  readonly conditions: readonly Term[];
+  readonly reads: readonly string[];
+}
+
+export interface Findings {
+  readonly errors: Problem[];
+  readonly warnings: Problem[];
+}
+
+/** These have no value of their own here, only fields. */
+const WHOLES = ['resource', 'context', 'context.after', 'context.input', 'context.history'];
+
+/** Compiles the files of one tier for one upstream. The rules are of use only if no error was found. */
+export function compileRules(
+  sources: readonly { file: string; text: string }[],
+  tier: Tier,
+  connector: Connector,
+  schema: SchemaJson<string>,
+  findings: Findings,
+): CompiledRule[] {
+  const policies = sources.flatMap((source) => parsePolicies(source, findings.errors));
+  const { errors, warnings } = validatePolicies(policies, schema);
+  const invalid = new Set(errors.map(({ policy }) => policy));
+  findings.errors.push(...errors.map(({ problem }) => problem));
+  findings.warnings.push(...warnings.filter(({ policy }) => !invalid.has(policy)).map(({ problem }) => problem));
+
+  const rules = policies.map((policy) => compileRule(policy, tier, connector, findings));
+  const seen = new Map<string, Position>();
+  for (const rule of rules) {
+    const first = seen.get(rule.id);
+    const complain = (message: string, help: string): void =>
+      void findings.errors.push({ ...rule.position, message, help });
+    if (first && rule.id)
+      complain(`the id \`${rule.id}\` is used twice`, `it is first used at ${first.file}:${first.line}`);
+    seen.set(rule.id, first ?? rule.position);
+    if (rule.filters && !rules.some((other) => keeps(other, rule))) {
+      complain(
+        'this rule filters records, and no rule says which to keep',
+        'add a permit for `Action::"filter_record"`',
+      );
+    }
+  }
+  return rules;
+}
+
+function keeps(keeper: CompiledRule, rule: CompiledRule): boolean {
+  const overlap = [...rule.restrictions.keys()].some((resource) => keeper.restrictions.has(resource));
+  return overlap && !keeper.denies && !keeper.restrictOnly && keeper.actions.includes('filter_record');
+}
+
+function compileRule(policy: ParsedPolicy, tier: Tier, connector: Connector, findings: Findings): CompiledRule {
+  const { json, text } = policy;
+  const annotations = new Map(Object.entries(json.annotations ?? {}).map(([name, value]) => [name, value ?? '']));
+  const complain: Complain = (annotation, message, help) => {
+    const offset = text.search(new RegExp(`@\\s*${annotation}\\b`));
+    findings.errors.push({ ...policy.at(Math.max(offset, 0)), message, help });
+  };
+  checkAnnotations(annotations, complain);
+
+  const transform = annotations.get('transform') ?? 'allow';
+  const denies = json.effect === 'forbid' || transform === 'deny';
+  const actions = actionsOf(json) ?? connector.actions;
+  const scope = [...connector.resources.values()].filter(
+    ({ name }) => json.resource.op !== 'is' || json.resource.entity_type === name,
+  );
+  const conditions = json.conditions.map(({ kind, body }) => termOf(kind === 'when' ? body : { '!': { arg: body } }));
+  const reads = [...new Set(conditions.flatMap((condition) => condition.reads))];
+
+  const inert = denies
+    ? 'a rule that denies'
+    : actions.join() === 'filter_record'
+      ? 'a `filter_record` rule'
+      : undefined;
+  for (const name of inert ? PARAMETERS.filter((parameter) => annotations.has(parameter)) : []) {
+    complain(name, `\`@${name}\` would do nothing on ${inert}`, 'put it on a permit for the action itself');
+  }
+  if (inert && transform !== 'allow' && transform !== 'deny') {
+    complain('transform', `the transform \`${transform}\` would do nothing on ${inert}`);
+  }
+  const namesRecord =
+    (json.resource.op !== 'All' && (json.resource.op !== 'is' || json.resource.in !== undefined)) ||
+    conditions.flatMap(subterms).some(({ op, names }) => op === 'value' && connector.resources.has(names[0] ?? ''));
+  if (namesRecord) complain('id', 'a rule cannot name a record as an entity', 'compare a field: `resource.id == "1"`');
+  for (const whole of reads.filter(
+    (path) => WHOLES.includes(path) && conditions.some((term) => usesWhole(term, path)),
+  )) {
+    complain('id', `\`${whole}\` can only be read one field at a time`);
+  }
+  const scopes = transform === 'allow_with_scope_query';
+  if (scopes && !reads.some((path) => path.startsWith('resource.'))) {
+    const help = 'give it a `when` clause over `resource`';
+    findings.warnings.push({ ...policy.at(0), message: `\`${annotations.get('id')}\` scopes nothing`, help });
+  }
+
+  const restrictOnly = annotations.has('restrict_only');
+  return {
+    id: annotations.get('id') ?? '',
+    tier,
+    position: policy.at(0),
+    text,
+    denies,
+    grants: tier === 'owner' && !denies && !restrictOnly,
+    restrictOnly,
+    scopes,
+    filters: transform === 'allow_with_filter_records',
+    reason: annotations.get('reason'),
+    principal: principalOf(json),
+    actions,
+    restrictions: scope.length > 0 ? restrictionsOf(annotations, scope, connector, complain) : new Map(),
+    conditions,
+    reads,
+  };
+}
+
+/** `context has input` reads no value, although it names the whole. */
+function usesWhole(term: Term, path: string): boolean {
+  return term.op === 'path'
+    ? term.reads[0] === path
+    : term.op !== 'has' && term.args.some((arg) => usesWhole(arg, path));
+}
+
+function actionsOf({ action }: PolicyJson): string[] | undefined {
+  if (action.op === 'All') return undefined;
+  const named: unknown[] = 'entities' in action ? action.entities : 'entity' in action ? [action.entity] : [];
+  return named.flatMap((uid) => uidOf(uid)?.id ?? []);
+}
+
+/** A scope that no principal can be in gives a name that no principal can have. */
+function principalOf({ principal }: PolicyJson): string | undefined {
+  if (principal.op === 'All') return undefined;
+  if (principal.op === 'is' && principal.entity_type !== PRINCIPAL_TYPE) return '';
+  const named = principal.op === 'is' ? principal.in : principal;
+  if (!named) return undefined;
+  const uid = 'entity' in named ? uidOf(named.entity) : undefined;
+  return uid?.type === PRINCIPAL_TYPE ? uid.id : '';
+}

@@ -1,0 +1,61 @@
+import type { Resource, Value } from '../connector/model.ts';
+import { and, EvaluationError, not, type Predicate } from '../plan/predicate.ts';
+import type { CompiledRule } from './compile.ts';
+import type { Scene } from './evaluate.ts';
+import type { Attribute, AttributeType } from './principal.ts';
+import { residual } from './residual.ts';
+import { inputsOf } from './schema.ts';
+import { namesUnder, type Term } from './term.ts';
+
+/**
+ * Every comparison of the record in a rule, in the sense in which it occurs, with stand-ins for the principal and the
+ * context. It tells at load what a dialect will be asked to express, whoever calls. Its truth means nothing.
+ */
+export function recordConditions(
+  rule: CompiledRule,
+  resource: Resource,
+  attributes: ReadonlyMap<string, AttributeType>,
+): Predicate {
+  const history = new Map(namesUnder('context.history.', rule.reads).map((name) => [name, 1]));
+  const scene: Scene = {
+    principal: {
+      name: '',
+      attributes: new Map([...attributes].map(([name, type]): [string, Attribute] => [name, standIn(type)])),
+      clearance: new Map(),
+      writeClearance: new Map(),
+      subjects: [],
+      onBehalfOf: undefined,
+      policyRequired: false,
+    },
+    action: 'list',
+    resource,
+    tier: rule.tier,
+    context: {
+      clock: { now: 1e12, hour: 1, weekday: 1 },
+      input: new Map(inputsOf(resource).map(([name, type]) => [name, standIn(type)])),
+      history: { owner: history, agent: history },
+    },
+  };
+  const collect = (term: Term, negated: boolean): Predicate[] => {
+    if (term.op === '!') return term.args.flatMap((arg) => collect(arg, !negated));
+    if (term.op === '&&' || term.op === '||') return term.args.flatMap((arg) => collect(arg, negated));
+    if (term.op === 'if-then-else') {
+      return term.args.flatMap((arg, index) => [...collect(arg, negated), ...(index ? [] : collect(arg, !negated))]);
+    }
+    if (!term.reads.some((path) => path.startsWith('resource.'))) return [];
+    try {
+      const left = residual(term, scene);
+      return typeof left === 'boolean' ? [] : [negated ? not(left) : left];
+    } catch (error) {
+      // The rule guards this comparison with `resource is`, and it is about another resource.
+      if (error instanceof EvaluationError) return [];
+      throw error;
+    }
+  };
+  return and(rule.conditions.flatMap((condition) => collect(condition, false)));
+}
+
+function standIn(type: string): Value {
+  if (type === 'long' || type === 'datetime') return 1;
+  return type === 'boolean' ? true : type.startsWith('set') ? ['1'] : '1';
+}

@@ -1,0 +1,81 @@
+import type { SchemaJson, Type, TypeOfAttribute } from '@cedar-policy/cedar-wasm/nodejs';
+import { isAttribute, type Connector, type FieldType, type Resource } from '../connector/model.ts';
+import type { AttributeType } from './principal.ts';
+
+export const PRINCIPAL_TYPE = 'Agent';
+
+type Typed = readonly [name: string, type: FieldType | AttributeType];
+
+/** The actions that change nothing, and so have no `context.after`. */
+const READS = ['list', 'get', 'filter_record'];
+
+/** The Cedar schema of one upstream, for a tier with these counters. */
+export function cedarSchema(
+  connector: Connector,
+  attributes: ReadonlyMap<string, AttributeType>,
+  counters: readonly string[],
+): SchemaJson<string> {
+  const resources = [...connector.resources.values()];
+  const shared = {
+    input: record(agreed(resources.flatMap(inputsOf)), false),
+    now: cedarType('datetime'),
+    hour: cedarType('long'),
+    weekday: cedarType('long'),
+    history: record(counters.map((name) => [name, 'long'])),
+  };
+  const after = record(agreed(resources.flatMap(attributesOf)));
+  const appliesTo = (action: string) => ({
+    principalTypes: [PRINCIPAL_TYPE],
+    resourceTypes: resources.map(({ name }) => name),
+    context: { type: 'Record' as const, attributes: READS.includes(action) ? shared : { ...shared, after } },
+  });
+  return {
+    '': {
+      entityTypes: {
+        [PRINCIPAL_TYPE]: { shape: record([...attributes]) },
+        ...Object.fromEntries(resources.map((resource) => [resource.name, { shape: record(attributesOf(resource)) }])),
+      },
+      actions: Object.fromEntries(connector.actions.map((action) => [action, { appliesTo: appliesTo(action) }])),
+    },
+  };
+}
+
+/** The names and types in `context.input` for a resource. */
+export function inputsOf({ fields, inputs }: Resource): Typed[] {
+  const written = [...fields.values()].filter(({ write }) => write);
+  return [['limit', 'long'], ...written.map(({ name, type }): Typed => [name, type]), ...inputs];
+}
+
+function attributesOf({ fields }: Resource): Typed[] {
+  return [...fields.values()].filter(isAttribute).map(({ name, type }) => [name, type]);
+}
+
+/** Cedar has one context for an action, whatever the resource, so a name that has two types can have no place in it. */
+function agreed(all: readonly Typed[]): Typed[] {
+  const same = (a: Typed, b: Typed): boolean => a[0] !== b[0] || cedarType(a[1]).type === cedarType(b[1]).type;
+  const byName = new Map<string, Typed[]>();
+  for (const one of all) byName.set(one[0], [...(byName.get(one[0]) ?? []), one]);
+  return all.filter((one) => byName.get(one[0])?.every((other) => same(one, other)));
+}
+
+function record(members: readonly Typed[], required = true): Type<string> {
+  const attribute = (type: Typed[1]): TypeOfAttribute<string> => ({ ...cedarType(type), required });
+  return { type: 'Record', attributes: Object.fromEntries(members.map(([name, type]) => [name, attribute(type)])) };
+}
+
+function cedarType(type: Typed[1]): Type<string> {
+  switch (type) {
+    case 'long':
+      return { type: 'Long' };
+    case 'boolean':
+      return { type: 'Boolean' };
+    case 'datetime':
+      return { type: 'Extension', name: 'datetime' };
+    case 'set':
+      return { type: 'Set', element: { type: 'String' } };
+    case 'set of longs':
+      return { type: 'Set', element: { type: 'Long' } };
+    default:
+      return { type: 'String' };
+  }
+}

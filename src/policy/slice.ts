@@ -1,0 +1,153 @@
+import { fieldsNamed, type Field, type Resource, type Value } from '../connector/model.ts';
+import { ceilingOf } from '../plan/ceiling.ts';
+import { admit, planCollection, planOf, rulesFor } from '../plan/plan.ts';
+import type { Admission, CollectionPlan, Denial, Plan } from '../plan/plan.ts';
+import { and, EvaluationError, leavesOf, type Predicate, type Row } from '../plan/predicate.ts';
+import { UNRESTRICTED, type Restriction } from '../plan/restriction.ts';
+import type { Match, Tier } from '../plan/rule.ts';
+import type { CompiledRule } from './compile.ts';
+import { members, type Context } from './evaluate.ts';
+import type { Principal } from './principal.ts';
+import { residual, UNKNOWN } from './residual.ts';
+import { atomsOf, namesUnder, subterms } from './term.ts';
+
+const MAX_CACHED_PLANS = 64;
+
+interface Candidate {
+  readonly rule: CompiledRule;
+  readonly action: string;
+  readonly restriction: Restriction;
+  /** Known ahead, unless the rule reads the context. */
+  readonly match: Match | undefined;
+}
+
+/**
+ * The rules of both tiers that can apply to one principal, action and resource. Whatever does not depend on the call
+ * is worked out once, so the cost of a call does not grow with the rest of the bundle.
+ */
+export class Slice {
+  readonly principal: Principal;
+  readonly action: string;
+  readonly resource: Resource;
+  /** The fields of the stored record that the rules read. */
+  readonly stored: readonly Field[];
+  /** The fields of `context.after` that the rules read. */
+  readonly after: readonly Field[];
+  /** The names in `context.input` that the rules read. */
+  readonly inputs: readonly string[];
+  readonly counters: Readonly<Record<Tier, readonly string[]>>;
+  readonly readsHistory: boolean;
+  readonly mayDefer: boolean;
+
+  readonly #candidates: readonly Candidate[];
+  readonly #ceiling: Restriction;
+  readonly #fixed: Admission | Denial | undefined;
+  readonly #plans = new Map<string, Plan>();
+  #collection: CollectionPlan | undefined;
+
+  constructor(rules: readonly CompiledRule[], principal: Principal, action: string, resource: Resource) {
+    this.principal = principal;
+    this.action = action;
+    this.resource = resource;
+    this.#ceiling = ceilingOf(resource, principal);
+    const acting = this.#candidatesFor(rules, action);
+    const filtered = (tier: Tier): boolean => acting.some(({ rule }) => rule.filters && rule.tier === tier);
+    const keepers = this.#candidatesFor(rules, 'filter_record').filter(
+      ({ rule }) => rule.denies || filtered(rule.tier),
+    );
+    this.#candidates = [...acting, ...keepers];
+
+    const reads = (tier?: Tier): Set<string> =>
+      new Set(this.#candidates.flatMap(({ rule }) => (tier && rule.tier !== tier ? [] : rule.reads)));
+    this.stored = fieldsNamed(resource, namesUnder('resource.', reads()));
+    this.after = fieldsNamed(resource, namesUnder('context.after.', reads()));
+    this.inputs = namesUnder('context.input.', reads());
+    this.counters = {
+      owner: namesUnder('context.history.', reads('owner')),
+      agent: namesUnder('context.history.', reads('agent')),
+    };
+    this.readsHistory = this.counters.owner.length + this.counters.agent.length > 0;
+    this.mayDefer = acting.some(({ restriction }) => restriction.routes.size > 0);
+    this.#fixed = this.#candidates.every(({ match }) => match) ? this.#admit(undefined) : undefined;
+  }
+
+  /** The gate with the record unknown. The context is asked for only if a rule reads it. */
+  admit(context: () => Context): Admission | Denial {
+    return this.#fixed ?? this.#admit(context());
+  }
+
+  /** The gate for any call at all: what hangs on the context is unknown. */
+  outline(): Admission | Denial {
+    return this.#fixed ?? this.#admit(undefined);
+  }
+
+  planCollection(admission: Admission): CollectionPlan {
+    return admission === this.#fixed ? (this.#collection ??= planCollection(admission)) : planCollection(admission);
+  }
+
+  /** `undefined` if the record does not pass, or policy cannot be decided on it. */
+  planRecord(admission: Admission, row: Row): Plan | undefined {
+    const matches = rulesFor(admission, row);
+    if (!matches) return undefined;
+    if (admission !== this.#fixed) return planOf(this.#ceiling, matches);
+    const key = matches.map(({ rule }) => `${rule.tier}:${rule.id}`).join('\n');
+    const plan = this.#plans.get(key) ?? planOf(this.#ceiling, matches);
+    if (this.#plans.size < MAX_CACHED_PLANS) this.#plans.set(key, plan);
+    return plan;
+  }
+
+  /** Whether a value differs only in case or spacing from one that a rule compares it with. A backend may not care. */
+  misspells(field: Field, value: Value): boolean {
+    const paths = ['resource', 'context.after', 'context.input'].map((root) => `${root}.${field.name}`);
+    const known = this.#candidates
+      .flatMap(({ rule }) => rule.conditions.flatMap(atomsOf))
+      .filter(({ reads }) => reads.some((path) => paths.includes(path)))
+      .flatMap((atom) => [
+        ...subterms(atom).flatMap((term) => term.value ?? []),
+        ...namesUnder('principal.', atom.reads).flatMap((name) => members(this.principal.attributes.get(name) ?? [])),
+      ]);
+    const fold = (text: unknown): string => String(text).normalize('NFKC').trim().toLowerCase();
+    return members(value).some((given) => !known.includes(given) && known.some((one) => fold(one) === fold(given)));
+  }
+
+  #candidatesFor(rules: readonly CompiledRule[], action: string): Candidate[] {
+    return rules.flatMap((rule): Candidate[] => {
+      const restriction = rule.restrictions.get(this.resource.name);
+      if (!restriction || (rule.principal ?? this.principal.name) !== this.principal.name) return [];
+      if (!rule.actions.includes(action)) return [];
+      const open = { rule, action, restriction, match: undefined };
+      try {
+        const when = this.#residual(rule, action, undefined);
+        if (when === false) return [];
+        return [leavesOf(when).includes(UNKNOWN) ? open : { ...open, match: { rule, when, restriction } }];
+      } catch (error) {
+        // With the context known, a guard may keep the rule from getting as far as the error.
+        if (error instanceof EvaluationError) return [open];
+        throw error;
+      }
+    });
+  }
+
+  #admit(context: Context | undefined): Admission | Denial {
+    const rules: Match[] = [];
+    const keepers: Match[] = [];
+    for (const { rule, action, restriction, match } of this.#candidates) {
+      try {
+        const when = match?.when ?? this.#residual(rule, action, context);
+        if (when !== false) (action === this.action ? rules : keepers).push(match ?? { rule, when, restriction });
+      } catch (error) {
+        if (!(error instanceof EvaluationError)) throw error;
+        const matches = [{ rule, when: true, restriction: UNRESTRICTED }];
+        return { gate: 'deny', why: `\`${rule.id}\` cannot be evaluated: ${error.message}`, matches };
+      }
+    }
+    return admit({ rules, keepers, ceiling: this.#ceiling });
+  }
+
+  #residual({ conditions, tier }: CompiledRule, action: string, context: Context | undefined): Predicate {
+    const scene = { principal: this.principal, action, resource: this.resource, tier, context };
+    let when: Predicate = true;
+    for (const condition of conditions) if (when !== false) when = and([when, residual(condition, scene)]);
+    return when;
+  }
+}
