@@ -3,8 +3,14 @@ import { ExactNumber } from '../shape/json.ts';
 /** Any decimal of at most this many digits survives a trip through a double. */
 const SAFE_DIGITS = 15;
 
-/** A value with many digits or an exponent. Text in a string can match too, which costs time and nothing else. */
-const LONG_NUMBER = /(?:^|[:,[])\s*(-?\d(?:[\d.]{15}[\d.]*|[\d.]*[eE][+-]?\d+))\s*(?=[,\]}]|$)/g;
+/**
+ * Many digits, or an exponent. Text in a string can match too, which costs time and nothing else. Kept apart and
+ * spelt out, since V8 then skips ahead by several characters at a time.
+ */
+const SIGNS_OF_LOSS = [new RegExp(String.raw`[\d.]`.repeat(SAFE_DIGITS + 1), 'g'), /\d[eE][\d+-]/g];
+
+/** The rest of the word around a place, in both directions, and whether a value could start where the word does. */
+const WORD = /(?<=(?:(?<opener>^|[:,[])\s*|)(?<before>[\w.+-]*))(?<after>[\w.+-]*)/y;
 
 /** The value of a JSON number: a double where that prints back as the same decimal, else the text itself. */
 export function numberOf(text: string): number | ExactNumber {
@@ -16,9 +22,13 @@ export function numberOf(text: string): number | ExactNumber {
 
 /** False only if `JSON.parse` would change no number in this document. */
 export function mayHoldExactNumber(document: string): boolean {
-  LONG_NUMBER.lastIndex = 0;
-  for (let match = LONG_NUMBER.exec(document); match; match = LONG_NUMBER.exec(document)) {
-    if (numberOf(match[1] ?? '') instanceof ExactNumber) return true;
+  for (const sign of SIGNS_OF_LOSS) {
+    for (sign.lastIndex = 0; sign.test(document); sign.lastIndex = WORD.lastIndex) {
+      WORD.lastIndex = sign.lastIndex;
+      const { opener, before = '', after = '' } = WORD.exec(document)?.groups ?? {};
+      const word = before + after;
+      if (opener !== undefined && !Number.isNaN(Number(word)) && numberOf(word) instanceof ExactNumber) return true;
+    }
   }
   return false;
 }

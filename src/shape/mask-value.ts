@@ -12,9 +12,6 @@ import {
   type Reading,
 } from './rich-text.ts';
 
-/** The keys and node types of rich text, which a mask must leave alone for the document to stay valid. */
-const FORMAT_NAME = /^[a-z][A-Za-z]{0,23}$/;
-
 /**
  * Masks every string in a value, keys included, and rich text as a reader would see it. Never changes its input, and
  * returns the very same value if nothing fires. Of two keys that are masked alike, the last one stays.
@@ -94,19 +91,25 @@ function maskMembers(
   inDocument: boolean,
   mask: (member: Json, key: string) => Json,
 ): JsonObject {
-  const keys = Object.keys(object);
   let entries: [string, Json | undefined][] | undefined;
-  keys.forEach((key, index) => {
+  let index = 0;
+  for (const key of Object.keys(object)) {
     const member = object[key];
-    const isNodeType = inDocument && key === 'type' && typeof member === 'string' && FORMAT_NAME.test(member);
+    const isNodeType = inDocument && key === 'type' && typeof member === 'string' && isFormatName(member);
     const masked = member === undefined || isNodeType ? member : mask(member, key);
-    const name = inDocument && FORMAT_NAME.test(key) ? key : maskText(key, patterns);
+    const name = inDocument && isFormatName(key) ? key : maskText(key, patterns);
     if (masked !== member || name !== key) (entries ??= Object.entries(object))[index] = [name, masked];
-  });
+    index++;
+  }
   return entries ? Object.fromEntries(entries) : object;
 }
 
 function mapItems(items: Json[], mask: (item: Json) => Json): Json[] {
   const masked = items.map(mask);
   return masked.every((item, index) => item === items[index]) ? items : masked;
+}
+
+/** The keys and node types of rich text, which a mask must leave alone for the document to stay valid. */
+function isFormatName(name: string): boolean {
+  return name === 'type' || name === 'text' || name === 'content' || /^[a-z][A-Za-z]{0,23}$/.test(name);
 }

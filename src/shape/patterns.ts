@@ -1,21 +1,25 @@
 import { createRequire } from 'node:module';
 import type { RE2JS } from 're2js';
-import { findByRules, type Span } from './pattern-rule.ts';
-import { CARD_RULES, EMAIL_RULES, PHONE_RULES, SSN_RULES } from './personal-rules.ts';
+import { findByRules, type Rule, type Span } from './pattern-rule.ts';
+import { CARD_RULES, EMAIL_RULES, mayHoldNumber, PHONE_RULES, SSN_RULES } from './personal-rules.ts';
 import { SECRET_RULES } from './secret-rules.ts';
 
 /** Finds one category of value in text, in linear time. Spans come in no order and may overlap. */
 export interface Pattern {
   readonly category: string;
   find(text: string): Span[];
+  /** A quick test that is false only where `find` finds nothing. Patterns can share one. */
+  readonly hint?: (text: string) => boolean;
 }
 
-const RULES = { secrets: SECRET_RULES, email: EMAIL_RULES, phone: PHONE_RULES, card: CARD_RULES, ssn: SSN_RULES };
-
 /** The categories that every connector has, in canonical order. */
-export const BUILT_IN_PATTERNS: ReadonlyMap<string, Pattern> = new Map(
-  Object.entries(RULES).map(([category, rules]) => [category, { category, find: (text) => findByRules(rules, text) }]),
-);
+export const BUILT_IN_PATTERNS: ReadonlyMap<string, Pattern> = new Map([
+  builtIn('secrets', SECRET_RULES),
+  builtIn('email', EMAIL_RULES),
+  builtIn('phone', PHONE_RULES, mayHoldNumber),
+  builtIn('card', CARD_RULES, mayHoldNumber),
+  builtIn('ssn', SSN_RULES, mayHoldNumber),
+]);
 
 /** One search is linear, but each may read to the end of the text, so their number has to be bounded too. */
 const MAX_MATCHES = 256;
@@ -37,6 +41,10 @@ export function customPattern(category: string, sources: readonly string[]): Pat
     category,
     find: (text) => expressions.flatMap((expression) => (expression.test(text) ? matchesOf(expression, text) : [])),
   };
+}
+
+function builtIn(category: string, rules: readonly Rule[], hint?: Pattern['hint']): [string, Pattern] {
+  return [category, { category, hint, find: (text) => findByRules(rules, text) }];
 }
 
 function compile(source: string): RE2JS {

@@ -5,6 +5,13 @@ import type { Rule } from './pattern-rule.ts';
 const ADDRESS =
   /(?<=(?<head>[\p{L}\p{N}_][\p{L}\p{M}\p{N}_.%+'-]{0,63}))(?:@|%40)(?!\dx\.)(?:[\p{L}\p{M}\p{N}-]{1,63}\.){1,8}(?:xn--[a-z\d-]{1,59}|\p{L}{2,24})/uy;
 
+const LONG_NUMBER = /\d\d\d\d(?:(?<=\d[ .-]\d{4})|[ \xa0.-]?\d{4})/;
+
+/** False only if the text holds no phone, card or Social Security number. One pass then serves all three. */
+export function mayHoldNumber(text: string): boolean {
+  return text.includes('+') || LONG_NUMBER.test(text);
+}
+
 /** E-mail addresses, also as they are written in a link. */
 export const EMAIL_RULES: readonly Rule[] = [
   { anchor: '@', shape: ADDRESS },
@@ -29,13 +36,12 @@ export const CARD_RULES: readonly Rule[] = [
   },
 ];
 
-const LABELLED_SSN = /(?<label>ssn["']?[ :=#]{1,4}["']?)\d{9}(?!\d)/iy;
-
 /** US Social Security numbers: in groups, or nine digits after the letters SSN. */
 export const SSN_RULES: readonly Rule[] = [
-  { shape: /\d\d\d(?<!(?:[A-Za-z\d]|\d-)\d{3}|000|666)(?:-\d\d-| \d\d )\d\d\d\d(?<!00.\d{4}|0000)(?![A-Za-z\d]|-\d)/g },
-  { anchor: 'SSN', shape: LABELLED_SSN },
-  { anchor: 'ssn', shape: LABELLED_SSN },
+  {
+    shape:
+      /\d\d\d(?<!(?:[A-Za-z\d]|\d-)\d{3}|000|666)(?:-\d\d-| \d\d |(?<=[Ss][Ss][Nn][ "':=#]{1,6}\d{3})\d\d)\d\d\d\d(?<!00\D\d{4}|0000)(?![A-Za-z\d]|-\d)/g,
+  },
 ];
 
 /** Visa, Mastercard and Mir, American Express, Diners Club, JCB, then Discover, UnionPay and Maestro. */

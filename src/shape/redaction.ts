@@ -12,6 +12,7 @@ const PLACEHOLDER = /\[REDACTED(?::([\w-]+))?\]/g;
 const BUILT_IN_ORDER = [...BUILT_IN_PATTERNS.keys()];
 const MAX_ROUNDS = 4;
 
+/** What stands in for masked text. */
 export function placeholder(category: string): string {
   return `[REDACTED:${category}]`;
 }
@@ -24,8 +25,13 @@ export function findRedactions(text: string, patterns: readonly Pattern[], parts
   const inert = placeholdersIn(text, patterns);
   const scanned = blank(text, inert);
   const found: Redaction[] = [];
+  let failed: Pattern['hint'];
   for (const pattern of patterns) {
-    const { category } = pattern;
+    const { category, hint } = pattern;
+    if (hint && (hint === failed || !hint(scanned))) {
+      failed = hint;
+      continue;
+    }
     for (const [start, end] of pattern.find(scanned)) found.push({ start, end, category });
     for (const [from, to] of parts) {
       for (const [start, end] of pattern.find(scanned.slice(from, to))) {

@@ -26,6 +26,7 @@ export function documentOf(text: string): Container {
   return { type: 'doc', version: 1, content: [{ type: 'paragraph', content: [{ type: 'text', text }] }] };
 }
 
+/** Reads a document from first node to last. A node that shows no text, such as a card, reads as a space. */
 export function readDocument(document: Container): Reading {
   const runs: Span[] = [];
   let text = '';

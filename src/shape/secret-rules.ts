@@ -12,8 +12,6 @@ const ASSIGNMENT = new RegExp(
   'iy',
 );
 
-const BEARER = /(?<label>bearer {1,4})(?=[\w.~+/-]{0,15}\d|[\w.~+/-]{20})[\w.~+/-]{7}[\w.~+/-]*[\w~+/-]=*/iy;
-
 /** Keys, tokens and passwords. */
 export const SECRET_RULES: readonly Rule[] = [
   // AWS, Google and Atlassian.
@@ -33,8 +31,7 @@ export const SECRET_RULES: readonly Rule[] = [
     anchor: '-----BEGIN ',
     shape: /-----BEGIN [A-Z\d ]{0,32}PRIVATE KEY(?: BLOCK)?-----.*?(?:-----END [A-Z\d ]{1,64}-----|$)/sy,
   },
-  { anchor: 'Bearer ', shape: BEARER },
-  { anchor: 'bearer ', shape: BEARER },
+  { shape: /(?<label>[Bb]earer {1,4})(?=[\w.~+/-]{0,19}\d|[\w.~+/-]{20})[\w.~+/-]{7}[\w.~+/-]*[\w~+/-]=*/g },
   // The password in a URL, the path of a Slack webhook, and the value of an `Authorization` header.
   { anchor: '://', shape: /(?<label>:\/\/[^\s:/]{0,256}:(?!\d{1,5}[?#]))[^\s/]{1,1024}(?=@)/y },
   { anchor: '://', shape: /(?<label>:\/\/hooks\.slack\.com\/[a-z]{1,16}\/)[\w/]{20}[\w/]*/y },
