@@ -27,7 +27,7 @@ const bound = fc.oneof(tagged('text', { value: text }), tagged('number', { value
 const value = fc.oneof(bound, bound, empty);
 const many = fc.oneof(tagged('list', { of: some(value) }), call);
 const history = some(
-  record({ name: fc.constantFrom('after', 'by', 'during', 'to'), operand: fc.oneof(value, many) }),
+  record({ name: fc.constantFrom('after', 'by', 'during', 'on'), operand: fc.oneof(value, many) }),
   0,
 );
 const termWith = (operators, operand, predicates = fc.constant([])) =>

@@ -64,6 +64,7 @@ test.each([
   ['x = (1)', 'expected one value after `=` at character 5'],
   ['x is 1', 'expected EMPTY after `IS` at character 6'],
   ['x < empty', 'expected one value other than EMPTY after `<` at character 5'],
+  ['x was 1 to 2', 'expected AND, OR or ORDER BY but found `TO` at character 9'],
   ['x = 1 by y', 'expected AND, OR or ORDER BY but found `BY` at character 7'],
   ['x = "y\\"', 'an unterminated string at character 5'],
   ['x = y\\q', 'an unknown escape at character 6'],

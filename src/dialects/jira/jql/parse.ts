@@ -7,7 +7,8 @@ const MAX_DEPTH = 64;
 const MAX_TERMS = 1000;
 
 const COMPARISONS = ['=', '!=', '<', '<=', '>', '>=', '~', '!~'] as const;
-const HISTORY = ['after', 'before', 'on', 'during', 'by', 'from', 'to'] as const;
+const AFTER_WAS = ['after', 'before', 'on', 'during', 'by'] as const;
+const AFTER_CHANGED = [...AFTER_WAS, 'from', 'to'] as const;
 const CUSTOM_FIELD = /^(?:cf\s*\[\s*(\d+)\s*\]|customfield_(\d+))$/i;
 
 interface Takes {
@@ -73,9 +74,8 @@ class Parser {
     const operator = this.operator();
     const operand = operator === 'changed' ? undefined : this.operandOf(operator, depth);
     const history: HistoryPredicate[] = [];
-    if (operator === 'changed' || operator.startsWith('was')) {
-      for (let name; (name = this.takeOneOf(HISTORY));) history.push({ name, operand: this.operand(depth) });
-    }
+    const names = operator === 'changed' ? AFTER_CHANGED : operator.startsWith('was') ? AFTER_WAS : [];
+    for (let name; (name = this.takeOneOf(names));) history.push({ name, operand: this.operand(depth) });
     return { kind: 'term', field, operator, operand, history };
   }
 
