@@ -1,0 +1,29 @@
+# Build from the repository's root: docker build -f deploy/Dockerfile -t obpe:0.1.0 .
+ARG NODE_IMAGE=docker.io/library/node:24-bookworm-slim
+
+FROM ${NODE_IMAGE} AS dependencies
+WORKDIR /opt/obpe
+COPY package.json package-lock.json ./
+RUN npm ci --omit=dev --ignore-scripts --no-audit --no-fund
+
+FROM dependencies AS build
+RUN npm ci --ignore-scripts --no-audit --no-fund
+COPY tsconfig.json ./
+COPY src src
+RUN npx tsc && chmod +x dist/cli/main.js
+
+FROM ${NODE_IMAGE}
+# iptables is for the init container that confines the agent.
+RUN apt-get update \
+  && apt-get install -y --no-install-recommends iptables \
+  && rm -rf /var/lib/apt/lists/* \
+  && ln -s /opt/obpe/dist/cli/main.js /usr/local/bin/obpe
+WORKDIR /opt/obpe
+COPY --from=dependencies /opt/obpe ./
+COPY proto proto
+COPY connectors connectors
+COPY policies policies
+COPY --from=build /opt/obpe/dist dist
+ENV NODE_ENV=production
+USER 61000:61000
+ENTRYPOINT ["obpe"]

@@ -1,0 +1,4 @@
+image: obpe:0.1.0
+
+obpe:
+  agent: { enabled: false }

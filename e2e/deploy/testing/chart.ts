@@ -1,0 +1,52 @@
+import { execFileSync } from 'node:child_process';
+import { join } from 'node:path';
+import { parseAllDocuments } from 'yaml';
+import { PACKAGE_ROOT } from '../../../src/config/package-root.ts';
+import { findHelm } from './tools.ts';
+
+export const CHART = join(PACKAGE_ROOT, 'helm', 'obpe');
+
+/** Runs Helm with values on its input. A failure throws what Helm said. */
+export function helm(args: string[], values = {}): string {
+  return execFileSync(findHelm(), [...args, '--values', '-'], {
+    input: JSON.stringify(values),
+    encoding: 'utf8',
+    stdio: 'pipe',
+  });
+}
+
+/** The objects of a release named `demo`, whose names all begin with `demo-obpe-`. */
+export function render(values = {}, chart = CHART) {
+  const text = helm(['template', 'demo', chart, '--kube-version', '1.33.0'], values);
+  return parseAllDocuments(text).map((document) => document.toJS());
+}
+
+export function find(objects, kind: string, suffix: string) {
+  return objects.find((object) => object.kind === kind && object.metadata.name === `demo-obpe-${suffix}`);
+}
+
+export const podOf = (workload) => workload.spec.template ?? workload;
+
+export const containersOf = (workload) => [
+  ...(podOf(workload).spec.initContainers ?? []),
+  ...podOf(workload).spec.containers,
+];
+
+export const secret = (name: string, stringData) => ({ kind: 'Secret', metadata: { name }, stringData });
+
+/** The files, by path, that a volume shows. A volume that starts empty has none. */
+export function filesOf(volume, objects): Record<string, string> {
+  const named = (kind, name) => {
+    const object = objects.find((each) => each.kind === kind && each.metadata.name === name);
+    if (!object) throw new Error(`the volume ${volume.name} needs the ${kind} ${name}`);
+    return object;
+  };
+  if (volume.configMap) return named('ConfigMap', volume.configMap.name).data;
+  return Object.fromEntries(
+    (volume.projected?.sources ?? []).flatMap(({ secret, serviceAccountToken: token }) =>
+      secret
+        ? secret.items.map(({ key, path }) => [path, named('Secret', secret.name).stringData[key]])
+        : [[token.path, named('Token', token.audience).token]],
+    ),
+  );
+}
