@@ -45,13 +45,16 @@ export interface Service<Data> {
   readonly headers: Readonly<Record<string, string>>;
   readonly unauthorized: Reply;
   readonly malformedBody: Reply;
+  /** Brings equivalent `authorization` values to one form, for a service that takes several. */
+  canonicalCredential?(value: string): string;
   withDefaults(data: Partial<Data>): Data;
   answer(call: Call<Data>): Reply;
 }
 
 /** Wraps a service in what all mocks share: the credential check, the journal and the control routes. */
 export function createMock<Data extends object>(service: Service<Data>, options: MockOptions<Data>): Mock<Data> {
-  const { credential = 'Bearer mock-token' } = options;
+  const canonical = (value: string): string => service.canonicalCredential?.(value) ?? value;
+  const credential = canonical(options.credential ?? 'Bearer mock-token');
   const load = (given: Partial<Data> = {}): string => JSON.stringify(service.withDefaults(given));
   const initial = load(options.data);
   const data: Data = JSON.parse(initial);
@@ -95,7 +98,7 @@ export function createMock<Data extends object>(service: Service<Data>, options:
 
     const query = new URLSearchParams(search.join('?'));
     const headers = Object.fromEntries(Object.entries(request.headers).map(([name, v]) => [name.toLowerCase(), v]));
-    const authorized = headers.authorization === credential;
+    const authorized = canonical(headers.authorization ?? '') === credential;
     if ('authorization' in headers) headers.authorization = authorized ? '<valid>' : '<invalid>';
     const { body, malformed } = parseBody(request.body);
     const origin = headers.host ? `http://${headers.host}` : `https://${service.host}`;

@@ -1,3 +1,15 @@
+/** The made-up people in every mock. The last is the account that the credential belongs to. */
+export const PEOPLE = [
+  { id: 'u-lead', displayName: 'Lena Ortiz', email: 'lead@example.com' },
+  { id: 'u-1', displayName: 'Amir Haddad', email: 'amir@example.com' },
+  { id: 'u-2', displayName: 'Bea Novak', email: 'bea@example.com' },
+  { id: 'u-3', displayName: 'Chen Wu', email: 'chen@example.com' },
+  { id: 'u-4', displayName: 'Dara Okafor', email: 'dara@example.com' },
+  { id: 'u-sec', displayName: 'Sam Idris', email: 'sec@example.com' },
+  { id: 'u-hr', displayName: 'Hana Berg', email: 'hr@example.com' },
+  { id: 'u-svc', displayName: 'Service Account', email: 'svc@example.com' },
+];
+
 /** The item at a position of an endlessly repeated list. */
 export function cycle<Item>(items: readonly [Item, ...Item[]], position: number): Item {
   const item = items[position % items.length];

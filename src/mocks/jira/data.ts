@@ -1,5 +1,5 @@
 import { hoursAgo, START } from '../core/clock.ts';
-import { cycle, headline, range, report } from '../core/seed.ts';
+import { cycle, headline, PEOPLE, range, report } from '../core/seed.ts';
 import type { JiraComment, JiraData, JiraIssue, Named } from './model.ts';
 import { adfDocument } from './rich-text.ts';
 
@@ -9,17 +9,6 @@ const PROJECTS = [
   { id: '10002', key: 'SEC', name: 'Security', lead: 'u-sec', issues: 8 },
   { id: '10003', key: 'HR', name: 'People', lead: 'u-hr', issues: 6 },
   { id: '10004', key: 'FIN', name: 'Finance', lead: 'u-4', issues: 6 },
-];
-
-const USERS = [
-  { id: 'u-lead', displayName: 'Lena Ortiz', email: 'lead@example.com' },
-  { id: 'u-1', displayName: 'Amir Haddad', email: 'amir@example.com' },
-  { id: 'u-2', displayName: 'Bea Novak', email: 'bea@example.com' },
-  { id: 'u-3', displayName: 'Chen Wu', email: 'chen@example.com' },
-  { id: 'u-4', displayName: 'Dara Okafor', email: 'dara@example.com' },
-  { id: 'u-sec', displayName: 'Sam Idris', email: 'sec@example.com' },
-  { id: 'u-hr', displayName: 'Hana Berg', email: 'hr@example.com' },
-  { id: 'u-svc', displayName: 'Service Account', email: 'svc@example.com' },
 ];
 
 const named = (firstId: number, ...names: string[]): Named[] =>
@@ -140,7 +129,7 @@ export function withJiraDefaults(given: Partial<JiraData>): JiraData {
     now: START,
     moved: { 'ENG-900': 'SEC-2' },
     projects: PROJECTS.map(({ id, key, name, lead }) => ({ id, key, name, lead })),
-    users: USERS,
+    users: PEOPLE,
     priorities: named(1, 'Highest', 'High', 'Medium', 'Low', 'Lowest'),
     statuses: [
       { id: '10000', name: 'To Do', category: 'new', transition: '11' },

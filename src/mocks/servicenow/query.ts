@@ -1,0 +1,44 @@
+import type { Path } from './cells.ts';
+import type { Row } from './model.ts';
+import { compileFilter, compileTerm, order, queryPath, type Scope, type Test } from './terms.ts';
+
+/** Terms joined by `^OR`. An invalid term is left out, and a group left with none holds for every row. */
+type Group = Test[];
+
+const holds = (row: Row, groups: Group[]): boolean =>
+  groups.every((group) => group.length === 0 || group.some((test) => test(row)));
+
+/** The rows that an encoded query selects, in its order. Like the real service, it never refuses a query. */
+export function runQuery(query: string, scope: Scope): Row[] {
+  const segments: Group[][] = [[]];
+  const sorts: { path: Path; sign: number }[] = [];
+
+  for (const part of query.match(/(?:[^^]|\^\^)+/g) ?? []) {
+    const [, keyword, term = ''] = /^(ORDERBYDESC|ORDERBY|OR|NQ)?(.*)$/s.exec(part.replaceAll('^^', '^')) ?? [];
+    if (keyword === 'ORDERBY' || keyword === 'ORDERBYDESC') {
+      const path = queryPath(scope, term);
+      if (path) sorts.push({ path, sign: keyword === 'ORDERBY' ? 1 : -1 });
+      continue;
+    }
+    if (keyword === 'NQ') segments.push([]);
+    const groups = segments.at(-1) ?? [];
+    if (keyword !== 'OR' || groups.length === 0) groups.push([]);
+    const test = compileTerm(term, scope);
+    if (test) groups.at(-1)?.push(test);
+  }
+
+  return scope.data[scope.table.name]
+    .filter((row) => segments.some((groups) => holds(row, groups)))
+    .sort((a, b) => sorts.reduce((result, { path, sign }) => result || sign * orderRows(path, a, b), 0));
+}
+
+function orderRows(path: Path, a: Row, b: Row): number {
+  const key = path.column.type === 'reference' ? path.display : path.value;
+  return order(path, key(a), key(b));
+}
+
+/** The rows that bare `name=value` parameters select. A name that is no column is ignored. */
+export function runFilters(parameters: URLSearchParams, scope: Scope): Row[] {
+  const tests = [...parameters].flatMap(([name, value]) => compileFilter(name, value, scope) ?? []);
+  return scope.data[scope.table.name].filter((row) => tests.every((test) => test(row)));
+}
