@@ -25,7 +25,10 @@ export function processorCluster(address: Config['processor']): object {
     ...httpOptions({
       // Envoy ends each stream with a reset, and Node drops a connection after 1,000 of those in quick succession.
       common_http_protocol_options: { max_requests_per_connection: 500 },
-      explicit_http_config: { http2_protocol_options: { initial_stream_window_size: BUFFER_BYTES } },
+      explicit_http_config: {
+        // A connection serves its streams oldest first, so on a single one a small call would wait for every large body.
+        http2_protocol_options: { max_concurrent_streams: 8, initial_stream_window_size: BUFFER_BYTES },
+      },
     }),
   };
 }
