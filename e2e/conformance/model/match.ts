@@ -1,0 +1,57 @@
+import type { Outcome } from './call.ts';
+import type { Issue } from './issue.ts';
+import type { Judge, Question } from './judge.ts';
+import { defers, denies, grants, type Rule } from './rule.ts';
+
+const DEFAULT_TIMEOUT = 3600;
+
+/** One action's rules, matched with the record unknown. */
+export interface Match {
+  /** No record could permit the action. */
+  readonly refused: boolean;
+  readonly applying: readonly Rule[];
+  /** The rules that are true whatever the record. */
+  readonly certain: readonly Rule[];
+  /** The row test: the rules that are true of a record that passes, or undefined for one that fails. */
+  test(record: Issue, after?: Issue): Rule[] | undefined;
+}
+
+export function match(judge: Judge, question: Question): Match {
+  const { owner, agent } = judge.bundle;
+  const rules = [...owner, ...agent];
+  const truth = judge.before(question);
+  const applying = rules.filter((rule) => truth(rule) !== false);
+  const certain = rules.filter((rule) => truth(rule) === true);
+  const applyingWith = (transform: string, among: readonly Rule[]) =>
+    among.filter((rule) => applying.includes(rule) && rule.transform === `allow_with_${transform}`);
+
+  return {
+    refused: !owner.some((rule) => grants(rule) && applying.includes(rule)) || certain.some(denies),
+    applying,
+    certain,
+    test(record, after) {
+      const isTrue = judge.on(question, record, after);
+      const isTrueOfFilter = judge.on({ world: question.world, action: 'filter_record' }, record);
+      const keeps = (tier: readonly Rule[]) =>
+        applyingWith('filter_records', tier).length === 0 || tier.filter(grants).some(isTrueOfFilter);
+      const passes =
+        owner.filter(grants).some(isTrue) &&
+        !rules.filter(denies).some((rule) => isTrue(rule) || isTrueOfFilter(rule)) &&
+        applyingWith('scope_query', rules).every(isTrue) &&
+        keeps(owner) &&
+        keeps(agent);
+      return passes ? rules.filter(isTrue) : undefined;
+    },
+  };
+}
+
+/** The hold that some rules ask for, if any does. */
+export function holdOf(rules: readonly Rule[]): Outcome | undefined {
+  const deferring = rules.filter(defers);
+  if (deferring.length === 0) return undefined;
+  return {
+    is: 'held',
+    approvers: [...new Set(deferring.flatMap((rule) => rule.approver ?? []))].sort(),
+    timeout: Math.min(...deferring.map((rule) => rule.timeout ?? DEFAULT_TIMEOUT)),
+  };
+}
