@@ -29,6 +29,7 @@ describe.each(['FULL_DUPLEX_STREAMED', 'BUFFERED'])('with bodies %s', (mode) => 
     'x-request-id': 'theirs',
     'x-forwarded-for': '10.0.0.1',
     'x-envoy-retry-on': '5xx',
+    'x-envoy-anything': '1',
     'x-http-method-override': 'DELETE',
     te: 'trailers',
   };
