@@ -1,6 +1,6 @@
 import { z } from 'zod';
 
-const reviewSchema = z.object({
+export const reviewSchema = z.object({
   agent: z.string(),
   /** May not decide this hold. */
   onBehalfOf: z.string().optional(),

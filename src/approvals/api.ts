@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { HOLD_STATES } from '../store/store.ts';
+import type { Desk } from './desk.ts';
+import { conforming, holdIn, readBody, type Handler, type Reply, type Request } from './http.ts';
+import { Refusal } from './refusal.ts';
+import type { Door } from './sign-in/door.ts';
+import { ballotSchema, holdIdSchema } from './view.ts';
+
+const querySchema = z.strictObject({ state: z.enum(HOLD_STATES).optional(), after: holdIdSchema.optional() });
+
+/** The JSON API. It takes no cookie, so another site cannot make a browser call it. */
+export function api(desk: Desk, door: Door): Handler {
+  return {
+    async answer(request) {
+      const person = await door.byBearer(request);
+      if (request.route === 'GET /api/holds') {
+        const { state, after } = conforming(querySchema, Object.fromEntries(request.query));
+        return json(200, await desk.list(person, state && [state], after));
+      }
+      const shown = holdIn(request, /^GET \/api\/holds\/(.+)$/);
+      if (shown) return json(200, await desk.show(person, shown));
+      const decided = holdIn(request, /^POST \/api\/holds\/(.+)\/decision$/);
+      if (!decided) throw new Refusal('unknown');
+      return json(200, await desk.decide(person, decided, conforming(ballotSchema, await readJson(request))));
+    },
+    refuse({ status, code, message }) {
+      return json(status, { error: code, message }, status === 401 ? { 'www-authenticate': 'Bearer' } : {});
+    },
+  };
+}
+
+async function readJson(request: Request): Promise<unknown> {
+  const text = await readBody(request, 'application/json');
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new Refusal('bad_request', 'The body is not JSON.');
+  }
+}
+
+function json(status: number, value: object, headers = {}): Reply {
+  return { status, headers: { 'content-type': 'application/json', ...headers }, body: JSON.stringify(value) };
+}

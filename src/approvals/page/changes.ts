@@ -1,0 +1,71 @@
+import type { HoldDetail } from '../view.ts';
+import { h, shown, type Html } from './html.ts';
+import { alert } from './layout.ts';
+
+const MAX_CHANGES = 200;
+/** Of all the values on one page. */
+const MAX_CHARACTERS = 400_000;
+/** Below this, a value is read at a glance and needs no highlight. */
+const SHORT = 40;
+/** Unchanged text that is kept on each side of an edit. */
+const CONTEXT = 120;
+
+/** Each stored value beside the proposed one, and what policy did to the call. */
+export function changes(hold: HoldDetail): Html {
+  const listed = hold.changes.slice(0, MAX_CHANGES);
+  const room = Math.floor(MAX_CHARACTERS / (2 * listed.length));
+  const cut = hold.changes.length > MAX_CHANGES || listed.some(({ proposed }) => proposed.length > room);
+  const rows = listed.map(({ field, operation, stored, proposed }) => {
+    const clamp = hold.clamped.find((one) => one.field === field);
+    const [before, after] = compare(stored?.slice(0, room) ?? '', proposed.slice(0, room));
+    const long = Math.max(stored?.length ?? 0, proposed.length) >= SHORT;
+    return h`<div class="change ${long && 'long'}">
+      <h3>${shown(field)}${operation !== 'set' && h`<span class="tag">${shown(operation)}</span>`}${
+        clamp && h`<span class="tag wait">limited by policy</span>`
+      }</h3>
+      ${stored !== undefined && h`<div class="side stored"><small>Stored</small><div>${before}</div></div>`}
+      <div class="side proposed"><small>Proposed</small><div>${after}</div></div>
+    </div>`;
+  });
+  return h`${cut && alert('This call is too long to show whole. Read it with “obpe approvals show” before you approve.')}
+    ${rows.length > 0 && h`<section><h2>What changes</h2>${rows}</section>`}
+    ${adjustments(hold)}`;
+}
+
+function adjustments({ dropped, clamped }: HoldDetail): Html | false {
+  const items = [
+    ...clamped.map(
+      ({ field, from, to }) => h`<li>Limited <code>${shown(field)}</code> from ${from} to <b>${to}</b></li>`,
+    ),
+    ...dropped.map((field) => h`<li>Dropped <code>${shown(field)}</code>, which will not be sent</li>`),
+  ];
+  return items.length > 0 && h`<section><h2>What policy already did</h2><ul class="adjusted">${items}</ul></section>`;
+}
+
+/** Marks the words between the start and the end that two long texts share. */
+function compare(stored: string, proposed: string): [Html, Html] {
+  const [before, after] = [stored.split(/(?<=\s)/), proposed.split(/(?<=\s)/)];
+  const shortest = Math.min(before.length, after.length);
+  const same = (a = '', b = ''): boolean => a.trimEnd() === b.trimEnd();
+  let start = 0;
+  let end = 0;
+  while (start < shortest && same(before[start], after[start])) start += 1;
+  while (start + end < shortest && same(before.at(-end - 1), after.at(-end - 1))) end += 1;
+  if (start + end === 0 || Math.max(stored.length, proposed.length) < SHORT) return [value(stored), value(proposed)];
+  const marked = (words: string[]): Html => {
+    const middle = words.slice(start, words.length - end).join('');
+    const [head, tail] = [words.slice(0, start).join(''), words.slice(words.length - end).join('')];
+    return h`${head.length > 2 * CONTEXT ? h`${folded(head.slice(0, -CONTEXT))}${shown(head.slice(-CONTEXT))}` : shown(head)}${
+      middle !== '' && h`<mark>${shown(middle)}</mark>`
+    }${tail.length > 2 * CONTEXT ? h`${shown(tail.slice(0, CONTEXT))}${folded(tail.slice(CONTEXT))}` : shown(tail)}`;
+  };
+  return [marked(before), marked(after)];
+}
+
+function folded(text: string): Html {
+  return h`<details><summary>${text.length.toLocaleString('en')} unchanged characters</summary>${shown(text)}</details>`;
+}
+
+function value(text: string): Html {
+  return text === '' ? h`<i>empty</i>` : shown(text);
+}

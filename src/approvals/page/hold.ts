@@ -1,0 +1,90 @@
+import { MAX_COMMENT, type HoldDetail } from '../view.ts';
+import { changes } from './changes.ts';
+import { h, shown, type Html } from './html.ts';
+import { alert, icon, layout, type Frame } from './layout.ts';
+import { ago, badge, headline, STATES } from './state.ts';
+
+const MAX_REQUEST = 100_000;
+
+/** A decision that was not accepted, with the comment that would otherwise be lost. */
+interface Refused {
+  readonly message: string;
+  readonly comment: string;
+}
+
+/** One hold, with all that is needed to decide it. */
+export function holdPage(frame: Frame, hold: HoldDetail, refused?: Refused): Html {
+  const content = h`<a class="back" href="${frame.base}/">${icon('back')}All holds</a>
+    ${refused && alert(`Your decision was not recorded. ${refused.message}`)}
+    <article class="card">
+      <header>
+        <div class="line"><span class="where">${shown(hold.upstream)} · ${shown(hold.resource)}</span>${badge(hold)}</div>
+        <h1>${headline(hold)}</h1>
+        <p class="meta">${hold.onBehalfOf !== undefined && h`For ${shown(hold.onBehalfOf)} · `}${ago(hold.createdAt, hold)}</p>
+        ${hold.state !== 'pending' && outcome(hold)}
+      </header>
+      ${reasons(hold)} ${changes(hold)} ${request(hold)} ${decisions(hold)}
+      ${hold.state === 'pending' && ballot(frame, hold, refused?.comment ?? '')}
+    </article>
+    <dl class="ids"><dt>Hold</dt><dd>${hold.id}</dd><dt>Digest</dt><dd>${hold.digest}</dd></dl>`;
+  const moving = hold.state === 'approved' || hold.state === 'dispatching';
+  return layout(frame, `${STATES[hold.state].label}: ${hold.agent}`, content, moving && !refused ? 2 : undefined);
+}
+
+function outcome({ state }: HoldDetail): Html {
+  const look = STATES[state];
+  return h`<p class="note ${look.tone}" role="status">${icon(look.icon)}<span>${look.meaning}</span></p>`;
+}
+
+function reasons(hold: HoldDetail): Html {
+  const items = hold.reasons.map(
+    ({ rule, tier, route, reason }) => h`<div class="reason">
+      <p>${shown(reason ?? 'Policy asks for approval of this call.')}</p>
+      <small>Needs <b>${shown(route)}</b> · ${tier} rule <code>${shown(rule)}</code></small>
+    </div>`,
+  );
+  return h`<section><h2>Why it is held</h2>${items}</section>`;
+}
+
+/** Open where it is the only account of the call, as for a read or a delete. */
+function request({ request: { method, path, body = '' }, changes }: HoldDetail): Html {
+  const text = `${method} ${path}\n\n${body}`.trimEnd();
+  return h`<section><details class="request" ${changes.length === 0 && 'open'}>
+    <summary>The exact request</summary>
+    <pre>${shown(text.slice(0, MAX_REQUEST))}</pre>
+    ${text.length > MAX_REQUEST && alert('The rest is left out here. “obpe approvals show” prints all of it.')}
+  </details></section>`;
+}
+
+function decisions(hold: HoldDetail): Html | false {
+  if (hold.decisions.length === 0) return false;
+  const made = hold.decisions.map(({ approver, verdict, routes, comment, at }) => {
+    const look = STATES[verdict === 'approve' ? 'approved' : 'rejected'];
+    return h`<li><span class="dot ${look.tone}">${icon(look.icon)}</span><div>
+      <b>${shown(approver)}</b> ${look.label.toLowerCase()} for ${shown(routes.join(', '))} <small>${ago(at, hold)}</small>
+      ${comment !== '' && h`<blockquote>${shown(comment)}</blockquote>`}
+    </div></li>`;
+  });
+  const open = hold.routes
+    .filter((route) => hold.state === 'pending' && !hold.decisions.some(({ routes }) => routes.includes(route)))
+    .map(
+      (route) =>
+        h`<li><span class="dot wait">${icon('clock')}</span><div>Waiting for <b>${shown(route)}</b></div></li>`,
+    );
+  return h`<section><h2>Decisions</h2><ul class="decisions">${made}${open}</ul></section>`;
+}
+
+function ballot({ base }: Frame, hold: HoldDetail, comment: string): Html {
+  if (hold.cannotDecide)
+    return h`<section><p class="note quiet">${icon('shield')}<span>${hold.cannotDecide}</span></p></section>`;
+  return h`<section>
+      <form id="ballot" method="post" action="${base}/holds/${hold.id}">
+        <input type="hidden" name="digest" value="${hold.digest}">
+        <textarea name="comment" rows="2" maxlength="${MAX_COMMENT}" aria-label="Comment" placeholder="Add a comment (optional)">${comment}</textarea>
+      </form>
+    </section>
+    <div class="actions">
+      <button class="button reject" form="ballot" name="verdict" value="reject">${icon('cross')}Reject</button>
+      <button class="button approve" form="ballot" name="verdict" value="approve">${icon('check')}Approve</button>
+    </div>`;
+}

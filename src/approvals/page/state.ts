@@ -1,0 +1,51 @@
+import type { HoldState } from '../../store/store.ts';
+import { duration } from '../text.ts';
+import { subject, timeLeft, verbs, type HoldSummary } from '../view.ts';
+import { h, shown, type Html } from './html.ts';
+import { icon, type Icon } from './layout.ts';
+
+interface Look {
+  readonly label: string;
+  readonly tone: 'wait' | 'good' | 'bad' | 'quiet';
+  readonly icon: Icon;
+  readonly meaning: string;
+}
+
+/** How each state is put to an approver. */
+export const STATES: Readonly<Record<HoldState, Look>> = {
+  pending: { label: 'Waiting', tone: 'wait', icon: 'clock', meaning: 'Nothing has been sent.' },
+  approved: { label: 'Approved', tone: 'good', icon: 'check', meaning: 'The call is checked once more, then sent.' },
+  dispatching: { label: 'Sending', tone: 'good', icon: 'clock', meaning: 'The call is on its way to the backend.' },
+  completed: { label: 'Sent', tone: 'good', icon: 'check', meaning: 'The call was sent, and the backend answered.' },
+  rejected: { label: 'Rejected', tone: 'bad', icon: 'cross', meaning: 'Nothing was sent.' },
+  expired: { label: 'Expired', tone: 'quiet', icon: 'clock', meaning: 'Time ran out. Nothing was sent.' },
+  invalidated: {
+    label: 'Invalidated',
+    tone: 'quiet',
+    icon: 'alert',
+    meaning: 'Policy or the record changed after the call was held. Nothing was sent.',
+  },
+  indeterminate: {
+    label: 'Outcome unknown',
+    tone: 'bad',
+    icon: 'alert',
+    meaning: 'The call may have reached the backend, and will not be sent again. Check the record.',
+  },
+};
+
+/** The time left while a hold is pending, and its state after that. */
+export function badge(hold: HoldSummary): Html {
+  const look = STATES[hold.state];
+  const left = timeLeft(hold);
+  const text = hold.state === 'pending' ? h`<span data-left="${left}">${duration(left)} left</span>` : look.label;
+  return h`<span class="badge ${look.tone}">${icon(look.icon)}${text}</span>`;
+}
+
+export function headline(hold: HoldSummary): Html {
+  const asks = hold.state === 'pending' ? 'wants' : 'asked';
+  return h`<b>${shown(hold.agent)}</b> ${asks} to ${verbs(hold)} <b>${shown(subject(hold))}</b>`;
+}
+
+export function ago(time: string, { now }: HoldSummary): Html {
+  return h`<time datetime="${time}" title="${time}">${duration(Date.parse(now) - Date.parse(time))} ago</time>`;
+}

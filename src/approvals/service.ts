@@ -1,0 +1,87 @@
+import { once } from 'node:events';
+import { createServer, type IncomingMessage } from 'node:http';
+import type { Logger } from 'pino';
+import type { ApprovalSettings } from '../config/approvals.ts';
+import type { Approvers } from '../policy/approvers.ts';
+import { StoreError, type Store } from '../store/store.ts';
+import { api } from './api.ts';
+import { Desk } from './desk.ts';
+import { requestOf, type Reply } from './http.ts';
+import { CONTENT_SECURITY_POLICY } from './page/layout.ts';
+import { Refusal } from './refusal.ts';
+import { Door } from './sign-in/door.ts';
+import { basePath, Site } from './site.ts';
+
+const MAX_CONNECTIONS = 512;
+const REQUEST_TIMEOUT_MS = 15_000;
+const DRAIN_MS = 2000;
+
+const HEADERS = {
+  'cache-control': 'no-store',
+  'content-security-policy': CONTENT_SECURITY_POLICY,
+  'cross-origin-resource-policy': 'same-origin',
+  // Under `no-referrer` a browser would post our own forms with `origin: null`.
+  'referrer-policy': 'same-origin',
+  'x-content-type-options': 'nosniff',
+};
+
+export interface ApprovalOptions {
+  readonly settings: ApprovalSettings;
+  readonly store: Store;
+  /** Asked at each request, so that a reload takes hold at once. */
+  readonly approvers: () => Approvers;
+  /** Throws if it cannot write. */
+  readonly audit: (line: object) => void;
+  readonly log: Logger;
+}
+
+/** Serves the approval page, its API and `/healthz`. Throws a `LoadError` if a secret is missing or weak. */
+export async function startApprovals(options: ApprovalOptions): Promise<{ close(): Promise<void> }> {
+  const answer = answerer(options);
+  const timeouts = { requestTimeout: REQUEST_TIMEOUT_MS, connectionsCheckingInterval: 1000 };
+  const server = createServer(timeouts, (message, response) => {
+    void answer(message).then(({ status, headers, body }) => {
+      response.writeHead(status, { ...HEADERS, ...headers, ...(status === 413 && { connection: 'close' }) }).end(body);
+    });
+  });
+  server.maxConnections = MAX_CONNECTIONS;
+  await once(server.listen(options.settings.listen), 'listening');
+  return {
+    async close() {
+      const cut = setTimeout(() => server.closeAllConnections(), DRAIN_MS);
+      await once(server.close(), 'close');
+      clearTimeout(cut);
+    },
+  };
+}
+
+function answerer({ settings, store, approvers, audit, log }: ApprovalOptions): (m: IncomingMessage) => Promise<Reply> {
+  const desk = new Desk(store.holds, approvers, audit);
+  const door = new Door(settings);
+  const faces = { api: api(desk, door), site: new Site(settings, desk, door) };
+  const base = basePath(settings);
+  return async (message) => {
+    const request = requestOf(message, base);
+    if (request.route === 'GET /healthz')
+      return { status: 200, headers: { 'content-type': 'text/plain' }, body: 'ok\n' };
+    const face = /^\S+ \/api\//.test(request.route) ? faces.api : faces.site;
+    try {
+      return await face.answer(request);
+    } catch (error) {
+      const refusal = refusalOf(error);
+      if (refusal.cause) log.warn({ cause: describe(refusal.cause) }, 'an approval request failed');
+      return face.refuse(refusal);
+    }
+  };
+}
+
+function refusalOf(error: unknown): Refusal {
+  if (error instanceof Refusal) return error;
+  const message = 'The store did not answer. If you sent a decision, look at the hold before you send it again.';
+  return new Refusal('unavailable', error instanceof StoreError ? message : undefined, error);
+}
+
+function describe(cause: unknown): string {
+  // A JSON syntax error quotes the text, which here would be a held call.
+  return cause instanceof SyntaxError ? 'a stored snapshot is not JSON' : String(cause);
+}
