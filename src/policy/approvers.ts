@@ -1,13 +1,26 @@
-import * as cedar from '@cedar-policy/cedar-wasm/nodejs';
-import { LoadError, positionIn, type Problem } from '../connector/problem.ts';
+import type { SchemaJson } from '@cedar-policy/cedar-wasm/nodejs';
+import { LoadError, type Problem } from '../connector/problem.ts';
+import { withCedar } from './cedar.ts';
+import { parsePolicies, validatePolicies } from './parse.ts';
 
-const SCHEMA = `
-  entity Approver { name: String, email: String, groups: Set<String> };
-  entity Hold {
-    agent: String, upstream: String, actions: Set<String>, resource: String, route: String, on_behalf_of: String
-  };
-  action view, decide appliesTo { principal: Approver, resource: Hold };
-`;
+const TEXT = { type: 'String' } as const;
+const TEXTS = { type: 'Set', element: TEXT } as const;
+const ACTION = { appliesTo: { principalTypes: ['Approver'], resourceTypes: ['Hold'] } };
+
+const SCHEMA: SchemaJson<string> = {
+  '': {
+    entityTypes: {
+      Approver: { shape: { type: 'Record', attributes: { name: TEXT, email: TEXT, groups: TEXTS } } },
+      Hold: {
+        shape: {
+          type: 'Record',
+          attributes: { agent: TEXT, upstream: TEXT, actions: TEXTS, resource: TEXT, route: TEXT, on_behalf_of: TEXT },
+        },
+      },
+    },
+    actions: { view: ACTION, decide: ACTION },
+  },
+};
 
 /** A person who has signed in. */
 export interface Approver {
@@ -49,22 +62,10 @@ export function compileApprovers(source: PolicyFile | undefined): Approvers {
 }
 
 function validate(source: PolicyFile): void {
-  const answer = cedar.validate({
-    schema: SCHEMA,
-    policies: { staticPolicies: source.text },
-    validationSettings: { mode: 'strict' },
-  });
-  const errors = answer.type === 'failure' ? answer.errors : answer.validationErrors.map(({ error }) => error);
-  if (errors.length > 0) throw new LoadError(errors.map((error) => problemOf(error, source)));
-}
-
-function problemOf({ message, help, sourceLocations }: cedar.DetailedError, { file, text }: PolicyFile): Problem {
-  const offset = Buffer.from(text).toString('utf8', 0, sourceLocations?.[0]?.start ?? 0).length;
-  return {
-    ...positionIn(file, text, offset),
-    message: message.replace(/^(for policy `\w+`, |failed to parse policies from string: )/, ''),
-    help: help ?? sourceLocations?.[0]?.label ?? undefined,
-  };
+  const problems: Problem[] = [];
+  const policies = parsePolicies(source, problems);
+  problems.push(...validatePolicies(policies, SCHEMA).errors.map(({ problem }) => problem));
+  if (problems.length > 0) throw new LoadError(problems);
 }
 
 function allows(policies: string, approver: Approver, action: string, hold: HoldFacts, route: string): boolean {
@@ -74,7 +75,7 @@ function allows(policies: string, approver: Approver, action: string, hold: Hold
   if (![name, email, ...groups, onBehalfOf].every((text) => text.isWellFormed())) return false;
   const principal = { type: 'Approver', id: name };
   const resource = { type: 'Hold', id: route };
-  const answer = cedar.isAuthorized({
+  const answer = withCedar((cedar) => cedar.isAuthorized({
     principal,
     action: { type: 'Action', id: action },
     resource,
@@ -88,7 +89,7 @@ function allows(policies: string, approver: Approver, action: string, hold: Hold
         parents: [],
       },
     ],
-  });
+  }));
   if (answer.type === 'failure') return false;
   // Cedar skips a `forbid` that fails, so its `allow` alone is not enough.
   return answer.response.decision === 'allow' && answer.response.diagnostics.errors.length === 0;

@@ -1,0 +1,137 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { compileApprovers } from '../policy/approvers.ts';
+import { StoreError } from '../store/store.ts';
+import { openOffice, REVIEW } from './testing/office.ts';
+
+let office;
+beforeEach(async () => (office = await openOffice()));
+afterEach(() => office.close());
+
+const refusal = (status, error) => ({ status, body: { error, message: expect.any(String) } });
+const heldFor = (...routes) => ({ reasons: routes.map((route) => ({ rule: route, tier: 'owner', route })) });
+
+test('an approver lists, reads and approves a hold, and the decision is audited', async () => {
+  const hold = await office.hold();
+  const { holds } = (await office.api('lead', '?state=pending')).body;
+  expect(holds).toMatchObject([{ id: hold.id, record: 'ENG-2' }]);
+  expect(holds[0]).not.toHaveProperty('digest');
+  const shown = (await office.api('lead', `/${hold.id}`)).body;
+  expect(shown).toMatchObject({ ...REVIEW, state: 'pending', digest: hold.digest });
+
+  expect((await office.decide('lead', shown, 'approve', 'go\r\nahead')).body).toMatchObject({
+    state: 'approved',
+    decisions: [{ approver: 'lead', verdict: 'approve', routes: ['leads'], comment: 'go\nahead' }],
+  });
+  expect(office.audited).toMatchObject([
+    { hold: hold.id, approver: 'lead', digest: hold.digest, outcome: 'submitted' },
+    { hold: hold.id, approver: 'lead', verdict: 'approve', outcome: 'accepted', state: 'approved' },
+  ]);
+  expect(JSON.stringify(office.audited)).not.toMatch(/Highest|ahead/);
+});
+
+test('every route must approve, and an approver speaks only for their own', async () => {
+  const hold = await office.hold(heldFor('leads', 'security'));
+  expect((await office.decide('lead', hold)).body.state).toBe('pending');
+  expect(await office.decide('deputy', hold, 'reject')).toEqual(refusal(409, 'already_decided'));
+  expect((await office.decide('guard', hold)).body.state).toBe('approved');
+});
+
+test('a hold that one may not view answers as a missing one', async () => {
+  const hold = await office.hold();
+  const missing = await office.api('stranger', '/no-such-hold');
+  expect(missing).toEqual(refusal(404, 'unknown'));
+  expect(await office.api('stranger', `/${hold.id}`)).toEqual(missing);
+  expect(await office.decide('stranger', hold)).toEqual(missing);
+  expect((await office.api('stranger', '')).body).toEqual({ holds: [] });
+  await office.untouched(hold);
+});
+
+test('the right to view is not the right to decide, and a reload takes hold at once', async () => {
+  const hold = await office.hold();
+  office.approvers = compileApprovers({ file: 'f', text: 'permit(principal, action == Action::"view", resource);' });
+  expect((await office.api('stranger', `/${hold.id}`)).body.cannotDecide).toMatch(/policy does not let you/);
+  expect(await office.decide('lead', hold)).toEqual(refusal(403, 'not_permitted'));
+  await office.untouched(hold);
+});
+
+test('nobody decides a call made on their own behalf, whatever the case of the name', async () => {
+  const hold = await office.hold({ onBehalfOf: 'pat@EXAMPLE.com' });
+  expect(await office.decide('Pat@example.com', hold)).toEqual(refusal(403, 'own_call'));
+  expect(office.audited).toMatchObject([{ outcome: 'own_call' }]);
+  await office.untouched(hold);
+});
+
+test('a stale digest, a second decision and a late one are refused', async () => {
+  const [hold, other, late] = [await office.hold(), await office.hold(), await office.hold({}, 1)];
+  expect(await office.decide('lead', { id: hold.id, digest: other.digest })).toEqual(refusal(409, 'stale_digest'));
+  await office.untouched(hold);
+  await office.decide('lead', hold, 'reject');
+  expect(await office.decide('deputy', hold)).toEqual(refusal(409, 'already_decided'));
+  expect((await office.store.holds.get(hold.id)).state).toBe('rejected');
+  await sleep(5);
+  expect(await office.decide('lead', late)).toEqual(refusal(409, 'expired'));
+});
+
+test('of 50 racing decisions one wins', async () => {
+  const hold = await office.hold();
+  const race = Array.from({ length: 50 }, (_, n) =>
+    n % 2 ? office.decide('lead', hold) : office.decide('deputy', hold, 'reject'),
+  );
+  expect((await Promise.all(race)).map(({ status }) => status).sort()).toEqual([200, ...Array(49).fill(409)]);
+  expect((await office.store.holds.get(hold.id)).decisions).toHaveLength(1);
+});
+
+test.each([
+  ['no digest', () => ({ verdict: 'approve' }), 400, /digest/],
+  ['an unknown verdict', (digest) => ({ digest, verdict: 'yes' }), 400, /verdict/],
+  ['a name of its choice', (digest) => ({ digest, verdict: 'approve', approver: 'guard' }), 400, /approver/],
+  ['a long comment', (digest) => ({ digest, verdict: 'approve', comment: 'x'.repeat(2001) }), 400, /2000/],
+  ['a NUL', (digest) => ({ digest, verdict: 'approve', comment: 'a\0b' }), 400, /NUL/],
+  ['broken JSON', () => '{', 400, /not JSON/],
+  ['a large body', () => ' '.repeat(40_000), 413, /32 KiB/],
+])('a decision with %s is refused', async (_, body, status, message) => {
+  const hold = await office.hold();
+  const reply = await office.api('lead', `/${hold.id}/decision`, body(hold.digest));
+  expect(reply).toMatchObject({ status, body: { message: expect.stringMatching(message) } });
+  await office.untouched(hold);
+});
+
+test('wrong tokens are refused, and after 20 of them so is the right one', async () => {
+  const hold = await office.hold();
+  for (let n = 1; n <= 20; n++) {
+    expect(await office.decide(office.tokens.lead.slice(0, -n), hold)).toEqual(refusal(401, 'unauthenticated'));
+  }
+  expect(await office.decide('lead', hold)).toEqual(refusal(429, 'too_many_attempts'));
+  await office.untouched(hold);
+
+  const clock = jest.spyOn(Date, 'now').mockReturnValue(Date.now() + 61_000);
+  const later = await office.api('lead', '').finally(() => clock.mockRestore());
+  expect(later.status).toBe(200);
+});
+
+test('no decision takes effect while the audit log cannot be written', async () => {
+  const hold = await office.hold();
+  office.audit = () => {
+    throw new Error('disk full');
+  };
+  expect(await office.decide('lead', hold)).toEqual(refusal(503, 'unavailable'));
+  expect(office.logged.join()).toContain('disk full');
+  await office.untouched(hold);
+});
+
+test('with the store down the API answers 503', async () => {
+  jest.spyOn(office.store.holds, 'list').mockRejectedValue(new StoreError('down'));
+  expect(await office.api('lead', '')).toEqual(refusal(503, 'unavailable'));
+});
+
+test('pages of a listing give each visible hold once', async () => {
+  const visible = [];
+  for (let n = 0; n < 120; n++) {
+    const hold = await office.hold(heldFor(n % 2 ? 'leads' : 'security'));
+    if (n % 2) visible.push(hold.id);
+  }
+  const first = (await office.api('lead', '')).body;
+  const second = (await office.api('lead', `?after=${first.next}`)).body;
+  expect([first.holds.length, second.next]).toEqual([50, undefined]);
+  expect([...first.holds, ...second.holds].map(({ id }) => id).sort()).toEqual(visible.sort());
+});
