@@ -2,7 +2,7 @@ export default {
   roots: ['src', 'e2e'],
   testMatch: ['**/*.test.ts'],
   testTimeout: 60_000,
-  transform: { '\\.[jt]s$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
+  transform: { '\\.m?[jt]s$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
   // Jest loads CommonJS, and these packages ship only as ES modules.
-  transformIgnorePatterns: ['/node_modules/(?!(jose|openid-client|oauth4webapi)/)'],
+  transformIgnorePatterns: ['/node_modules/(?!(jose|openid-client|oauth4webapi|oauth2-mock-server|is-plain-obj)/)'],
 };

@@ -28,6 +28,7 @@ afterEach(() => expect(complaints.splice(0)).toEqual([]));
 /** Follows a link to a hold in a new browser, and signs in. */
 async function open(hold, options, token = undefined) {
   const page = await browser.newPage(options);
+  page.setDefaultTimeout(15_000);
   page.on('pageerror', (error) => complaints.push(error.message));
   page.on('console', (line) => line.text().includes('Content Security Policy') && complaints.push(line.text()));
   await page.goto(`${office.url}/holds/${hold.id}`);
@@ -77,7 +78,9 @@ test('on a phone: sign in by OIDC, see it all on one screen, approve', async () 
 });
 
 test('in the dark, with a token: see the other route’s decision, reject, sign out', async () => {
-  const [before, after] = ['some', 'all'].map((word) => `Checkout fails for ${word} customers who pay by card in the EU.`);
+  const [before, after] = ['some', 'all'].map(
+    (word) => `Checkout fails for ${word} customers who pay by card in the EU.`,
+  );
   const hold = await office.hold({
     record: 'ENG-41',
     actions: ['update', 'comment'],
@@ -95,7 +98,7 @@ test('in the dark, with a token: see the other route’s decision, reject, sign 
   await office.decide('guard', hold, 'approve', 'Nothing confidential here.');
   const page = await open(hold, { viewport: { width: 900, height: 1000 }, colorScheme: 'dark' }, office.tokens.lead);
   await photograph(page, 'dark');
-  expect(await page.locator('mark').allTextContents()).toEqual(['some ', 'all ']);
+  expect(await page.locator('mark').allTextContents()).toEqual(['some', 'all']);
   expect(await text(page)).toMatch(/guard approved for security.*Nothing confidential here.*Waiting for leads/s);
   await button(page, 'Reject').click();
   expect(await page.getByRole('status').innerText()).toBe('Nothing was sent.');
@@ -124,7 +127,9 @@ test('markup shows as text, invisible characters are named, and nothing widens t
   const markup = '</pre></textarea><img src=x onerror="document.title=1"><script>document.title=1</script>';
   const hold = await office.hold({
     record: markup,
-    changes: [{ field: markup, operation: 'set', stored: markup, proposed: `pay\u202e001\u200b\u{e0041}${'w'.repeat(300)}` }],
+    changes: [
+      { field: markup, operation: 'set', stored: markup, proposed: `pay\u202e001\u200b\u{e0041}${'w'.repeat(300)}` },
+    ],
     dropped: [markup],
     request: { method: 'PUT', path: markup, body: markup },
   });

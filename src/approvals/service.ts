@@ -83,5 +83,8 @@ function refusalOf(error: unknown): Refusal {
 
 function describe(cause: unknown): string {
   // A JSON syntax error quotes the text, which here would be a held call.
-  return cause instanceof SyntaxError ? 'a stored snapshot is not JSON' : String(cause);
+  if (cause instanceof SyntaxError) return 'a text is not JSON';
+  if (!(cause instanceof Error)) return String(cause);
+  const oauthCode = 'error' in cause && typeof cause.error === 'string' ? ` (${cause.error.slice(0, 64)})` : '';
+  return `${cause.message}${oauthCode}${cause.cause instanceof Error ? `: ${describe(cause.cause)}` : ''}`;
 }

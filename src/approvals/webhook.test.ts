@@ -3,7 +3,15 @@ import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { announcer } from './webhook.ts';
 
-const HOLD = { id: 'h1', agent: 'bot', upstream: 'jira', routes: ['<!here>'], now: 0, deadline: 900_000, snapshot: 'ENG-2' };
+const HOLD = {
+  id: 'h1',
+  agent: 'bot',
+  upstream: 'jira',
+  routes: ['<!here>'],
+  now: 0,
+  deadline: 900_000,
+  snapshot: 'ENG-2',
+};
 
 /** Announces a hold to a receiver that gives these statuses in turn, until it accepts or a warning is logged. */
 async function announce(statuses) {

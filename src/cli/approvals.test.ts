@@ -19,7 +19,9 @@ async function run(...words) {
 
 test('list, show, then approve with the digest that was shown', async () => {
   const { id } = await office.hold();
-  expect(await run('list')).toMatch(new RegExp(`${id} +pending, 1\\d min left +triage-bot +leads +update ENG-2 in jira`));
+  expect(await run('list')).toMatch(
+    new RegExp(`${id} +pending, 1\\d min left +triage-bot +leads +update ENG-2 in jira`),
+  );
   const shown = await run('show', id);
   expect(shown).toMatch(/stored +Medium\n +proposed +Highest/);
   await expect(run('approve', id, '--digest', 'other')).rejects.toThrow('not that of the held call');

@@ -61,5 +61,7 @@ async function decide(id: string, verdict: Ballot['verdict'], options: DecisionO
   const client = connect(options);
   const digest = options.digest ?? (await client.show(id)).digest;
   const { state } = await client.decide(id, { verdict, digest, comment: options.comment ?? '' });
-  console.log(printable(`${id}: ${state === 'pending' ? 'your approval is recorded; another route must approve too' : state}`));
+  console.log(
+    printable(`${id}: ${state === 'pending' ? 'your approval is recorded; another route must approve too' : state}`),
+  );
 }

@@ -75,21 +75,23 @@ function allows(policies: string, approver: Approver, action: string, hold: Hold
   if (![name, email, ...groups, onBehalfOf].every((text) => text.isWellFormed())) return false;
   const principal = { type: 'Approver', id: name };
   const resource = { type: 'Hold', id: route };
-  const answer = withCedar((cedar) => cedar.isAuthorized({
-    principal,
-    action: { type: 'Action', id: action },
-    resource,
-    context: {},
-    policies: { staticPolicies: policies },
-    entities: [
-      { uid: principal, attrs: { name, email, groups: [...groups] }, parents: [] },
-      {
-        uid: resource,
-        attrs: { agent, upstream, actions: [...actions], resource: hold.resource, route, on_behalf_of: onBehalfOf },
-        parents: [],
-      },
-    ],
-  }));
+  const answer = withCedar((cedar) =>
+    cedar.isAuthorized({
+      principal,
+      action: { type: 'Action', id: action },
+      resource,
+      context: {},
+      policies: { staticPolicies: policies },
+      entities: [
+        { uid: principal, attrs: { name, email, groups: [...groups] }, parents: [] },
+        {
+          uid: resource,
+          attrs: { agent, upstream, actions: [...actions], resource: hold.resource, route, on_behalf_of: onBehalfOf },
+          parents: [],
+        },
+      ],
+    }),
+  );
   if (answer.type === 'failure') return false;
   // Cedar skips a `forbid` that fails, so its `allow` alone is not enough.
   return answer.response.decision === 'allow' && answer.response.diagnostics.errors.length === 0;

@@ -44,13 +44,12 @@ function adjustments({ dropped, clamped }: HoldDetail): Html | false {
 
 /** Marks the words between the start and the end that two long texts share. */
 function compare(stored: string, proposed: string): [Html, Html] {
-  const [before, after] = [stored.split(/(?<=\s)/), proposed.split(/(?<=\s)/)];
+  const [before, after] = [stored.split(/(\s+)/), proposed.split(/(\s+)/)];
   const shortest = Math.min(before.length, after.length);
-  const same = (a = '', b = ''): boolean => a.trimEnd() === b.trimEnd();
   let start = 0;
   let end = 0;
-  while (start < shortest && same(before[start], after[start])) start += 1;
-  while (start + end < shortest && same(before.at(-end - 1), after.at(-end - 1))) end += 1;
+  while (start < shortest && before[start] === after[start]) start += 1;
+  while (start + end < shortest && before.at(-end - 1) === after.at(-end - 1)) end += 1;
   if (start + end === 0 || Math.max(stored.length, proposed.length) < SHORT) return [value(stored), value(proposed)];
   const marked = (words: string[]): Html => {
     const middle = words.slice(start, words.length - end).join('');

@@ -47,5 +47,7 @@ export function headline(hold: HoldSummary): Html {
 }
 
 export function ago(time: string, { now }: HoldSummary): Html {
-  return h`<time datetime="${time}" title="${time}">${duration(Date.parse(now) - Date.parse(time))} ago</time>`;
+  const passed = Date.parse(now) - Date.parse(time);
+  const words = passed < 60_000 ? 'just now' : `${duration(passed)} ago`;
+  return h`<time datetime="${time}" title="${time}">${words}</time>`;
 }

@@ -16,7 +16,7 @@ const BASE = `
 * { box-sizing: border-box; margin: 0; min-width: 0; }
 body {
   background: var(--page); color: var(--ink); overflow-wrap: anywhere; -webkit-text-size-adjust: 100%;
-  font: 16px/1.45 system-ui, -apple-system, 'Segoe UI', Roboto, Inter, 'Liberation Sans', sans-serif;
+  font: 16px/1.45 -apple-system, BlinkMacSystemFont, 'Segoe UI', Roboto, Inter, system-ui, sans-serif;
 }
 main, .top { max-width: 760px; margin: 0 auto; padding: 0 20px; }
 main { padding-bottom: 40px; }
@@ -75,6 +75,7 @@ input, textarea {
   background: var(--card); resize: vertical;
 }
 ::placeholder { color: var(--soft); }
+h1 b { display: inline-block; }
 h1 { font-size: 27px; line-height: 1.22; font-weight: 400; letter-spacing: -.015em; }
 .narrow { max-width: 400px; margin: 8vh auto 0; padding: 32px var(--pad); display: grid; gap: 16px; }
 .narrow .meta { margin-top: -10px; font-size: 15px; }

@@ -17,8 +17,10 @@ const get = (url, cookie = '') => fetch(url, { redirect: 'manual', headers: { co
 const post = (url, form, headers) =>
   fetch(url, { method: 'POST', redirect: 'manual', headers, body: new URLSearchParams(form) });
 const signIn = (at = office, origin = at.url) => post(`${at.url}/sign-in`, { token: at.tokens.lead }, { origin });
-const approve = (headers) => post(`${office.url}/holds/${hold.id}`, { verdict: 'approve', digest: hold.digest }, headers);
-const sees = async (cookie, url = office.url) => (await (await get(`${url}/holds/${hold.id}`, cookie)).text()).includes('ENG-2');
+const approve = (headers) =>
+  post(`${office.url}/holds/${hold.id}`, { verdict: 'approve', digest: hold.digest }, headers);
+const sees = async (cookie, url = office.url) =>
+  (await (await get(`${url}/holds/${hold.id}`, cookie)).text()).includes('ENG-2');
 
 async function visitIssuer() {
   const begun = await get(`${office.url}/sign-in/oidc?hold=${hold.id}`);

@@ -5,7 +5,7 @@ export const SAM = { sub: 'u-17', email: 'sam@example.com', email_verified: true
 /** A local OpenID provider that signs in whoever `user` describes. */
 export async function startIssuer() {
   const server = new OAuth2Server();
-  await server.issuer.keys.generate('ES256');
+  await server.issuer.keys.generate('RS256');
   await server.start(0, '127.0.0.1');
   server.issuer.url = `http://127.0.0.1:${server.address().port}`;
   const issuer = {

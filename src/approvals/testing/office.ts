@@ -18,7 +18,9 @@ export const REVIEW = {
   resource: 'Issue',
   actions: ['update'],
   record: 'ENG-2',
-  reasons: [{ rule: 'raise_priority', tier: 'owner', route: 'leads', reason: 'Highest priority pages the on-call team.' }],
+  reasons: [
+    { rule: 'raise_priority', tier: 'owner', route: 'leads', reason: 'Highest priority pages the on-call team.' },
+  ],
   changes: [
     { field: 'priority', operation: 'set', stored: 'Medium', proposed: 'Highest' },
     { field: 'story_points', operation: 'set', stored: '3', proposed: '8' },
@@ -84,7 +86,8 @@ export async function openOffice({ issuer = undefined, path = '', url: publicUrl
       const digest = createHash('sha256').update(snapshot).digest('hex');
       const routes = [...new Set(review.reasons.map(({ route }) => route))];
       const { agent, upstream } = review;
-      return (await store.holds.open({ id, agent, upstream, callKey: id, digest, routes, snapshot, timeoutMs }, 1000)).hold;
+      return (await store.holds.open({ id, agent, upstream, callKey: id, digest, routes, snapshot, timeoutMs }, 1000))
+        .hold;
     },
 
     /** Calls the API as a named approver, or with any other token. */
