@@ -14,12 +14,11 @@ const CONTEXT = 120;
 export function changes(hold: HoldDetail): Html {
   const listed = hold.changes.slice(0, MAX_CHANGES);
   const room = Math.floor(MAX_CHARACTERS / (2 * listed.length));
-  const cut = hold.changes.length > MAX_CHANGES || listed.some(({ proposed }) => proposed.length > room);
+  const cut = hold.changes.length > MAX_CHANGES || listed.some((change) => size(change) > room);
   const rows = listed.map(({ field, operation, stored, proposed }) => {
     const clamp = hold.clamped.find((one) => one.field === field);
     const [before, after] = compare(stored?.slice(0, room) ?? '', proposed.slice(0, room));
-    const long = Math.max(stored?.length ?? 0, proposed.length) >= SHORT;
-    return h`<div class="change ${long && 'long'}">
+    return h`<div class="change ${size({ stored, proposed }) >= SHORT && 'long'}">
       <h3>${shown(field)}${operation !== 'set' && h`<span class="tag">${shown(operation)}</span>`}${
         clamp && h`<span class="tag wait">limited by policy</span>`
       }</h3>
@@ -28,8 +27,16 @@ export function changes(hold: HoldDetail): Html {
     </div>`;
   });
   return h`${cut && alert('This call is too long to show whole. Read it with “obpe approvals show” before you approve.')}
-    ${rows.length > 0 && h`<section><h2>What changes</h2>${rows}</section>`}
+    ${rows.length > 0 && h`<section><h2>What changes</h2>${overview(hold)}${rows}</section>`}
     ${adjustments(hold)}`;
+}
+
+/** Names the fields first where one value could push another off the screen, while the buttons stay on it. */
+function overview({ changes }: HoldDetail): Html | false {
+  const tall = changes.some(({ stored = '', proposed }) => /\n|.{200}/.test(stored + proposed));
+  if (changes.length < 2 || (changes.length < 4 && !tall)) return false;
+  const fields = [...new Set(changes.map(({ field }) => field))].join(', ');
+  return h`<p class="overview"><b>${changes.length} changes:</b> ${shown(fields)}</p>`;
 }
 
 function adjustments({ dropped, clamped }: HoldDetail): Html | false {
@@ -50,7 +57,7 @@ function compare(stored: string, proposed: string): [Html, Html] {
   let end = 0;
   while (start < shortest && before[start] === after[start]) start += 1;
   while (start + end < shortest && before.at(-end - 1) === after.at(-end - 1)) end += 1;
-  if (start + end === 0 || Math.max(stored.length, proposed.length) < SHORT) return [value(stored), value(proposed)];
+  if (start + end === 0 || size({ stored, proposed }) < SHORT) return [value(stored), value(proposed)];
   const marked = (words: string[]): Html => {
     const middle = words.slice(start, words.length - end).join('');
     const [head, tail] = [words.slice(0, start).join(''), words.slice(words.length - end).join('')];
@@ -67,4 +74,8 @@ function folded(text: string): Html {
 
 function value(text: string): Html {
   return text === '' ? h`<i>empty</i>` : shown(text);
+}
+
+function size({ stored = '', proposed }: { stored?: string | undefined; proposed: string }): number {
+  return Math.max(stored.length, proposed.length);
 }

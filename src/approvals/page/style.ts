@@ -96,6 +96,7 @@ section h2 { margin-bottom: 8px; }
 .reason { border-left: 3px solid var(--accent); padding: 1px 0 1px 14px; }
 .reason p { font-size: 17px; }
 .reason + .reason, .change + .change { margin-top: 12px; }
+.overview { margin-bottom: 12px; font-size: 15px; }
 .change { display: grid; grid-template-columns: 1fr 1fr; gap: 5px 8px; }
 .change h3 { grid-column: 1 / -1; font-size: 15px; font-weight: 650; }
 .side { padding: 8px 12px; border-radius: 10px; background: var(--sunk); overflow: hidden; }
