@@ -1,8 +1,9 @@
 import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { parseConfig } from '../../src/config/load.ts';
 import { PACKAGE_ROOT } from '../../src/config/package-root.ts';
-import { CHART, containersOf, find, helm, podOf, render } from './testing/chart.ts';
+import { CHART, containersOf, example, find, helm, podOf, render } from './testing/chart.ts';
 import { APPROVALS, JWT, MODES, POSTGRES } from './testing/modes.ts';
 import { kubernetesValidate } from './testing/tools.ts';
 
@@ -57,13 +58,26 @@ describe.each(Object.keys(MODES))('%s', (mode) => {
 
 test('every object is valid for the oldest Kubernetes that the chart allows, and a misspelt field is not', () => {
   const misspelt = { apiVersion: 'v1', kind: 'Pod', metadata: { name: 'misspelt' }, spec: { containerz: [] } };
-  const { stdout, stderr } = validate([...Object.values(rendered).flat(), ...renderExampleChart(), misspelt]);
+  const { stdout, stderr } = validate([
+    ...Object.values(rendered).flat(),
+    ...renderExampleChart(),
+    ...example('mesh/processor.yaml'),
+    misspelt,
+  ]);
   expect(stderr).toBe('');
   expect(stdout.trim().split('\n')).toEqual([
     expect.stringMatching(/^WARN .* PodMonitor/),
     expect.stringMatching(/^ERROR .* pod\/misspelt/),
   ]);
 }, 180_000);
+
+test('the examples hold a valid obpe.yaml', () => {
+  const released = ['jira.yaml', 'gateway.yaml'].map((file) => find(render(example(file)[0]), 'ConfigMap', 'config'));
+  const configs = [...released, example('mesh/processor.yaml')[0]].map(({ data }) =>
+    parseConfig({ file: 'obpe.yaml', text: data['obpe.yaml'] }),
+  );
+  expect(configs.map(({ identity }) => identity.kind)).toEqual(['static', 'jwt', 'jwt']);
+});
 
 test('each Secret key reaches only the containers that read it', () => {
   const jira = { ca: '/secrets/jira/ca.crt' };

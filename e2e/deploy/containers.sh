@@ -14,7 +14,7 @@ done
 
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
-export CONTAINERS_CONF=$PWD/e2e/deploy/containers.conf
+export OBPE_TEST_RUN=${work##*.} CONTAINERS_CONF=$PWD/e2e/deploy/containers.conf
 
 # Prints a step's output only if it fails.
 quietly() { "$@" >"$work/log" 2>&1 || { cat "$work/log" >&2; return 1; }; }
@@ -55,7 +55,8 @@ export DOCKER_HOST=unix://$work/podman.sock TESTCONTAINERS_RYUK_DISABLED=true TE
 unshare --net bash -ec '
   ip link set lo up
   podman system service --time 0 "$DOCKER_HOST" &
-  trap "kill $!" EXIT
+  own=(--force --filter "label=obpe-test=$OBPE_TEST_RUN")
+  trap "kill $!; { podman rm --depend --time 0 ${own[*]}; podman network prune ${own[*]}; } >/dev/null" EXIT
   until [ -S "${DOCKER_HOST#unix://}" ]; do kill -0 $!; sleep 0.1; done
   npx jest --runInBand --verbose --testMatch "**/e2e/deploy/*.containers.ts" "$@"
 ' - "$@"

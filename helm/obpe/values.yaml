@@ -87,4 +87,4 @@ monitoring:
 # `helm test` gets this path as the agent. It must answer 200, and without the text `hidden`.
 test:
   path: /jira/rest/api/3/issue/ENG-1
-  hidden: AKIAIOSFODNN7EXAMPLE
+  hidden: ODNN7EXAMPLE # the end of an access key in the mock's ENG-1

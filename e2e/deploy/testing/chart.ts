@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseAllDocuments } from 'yaml';
 import { PACKAGE_ROOT } from '../../../src/config/package-root.ts';
@@ -17,9 +18,13 @@ export function helm(args: string[], values = {}): string {
 
 /** The objects of a release named `demo`, whose names all begin with `demo-obpe-`. */
 export function render(values = {}, chart = CHART) {
-  const text = helm(['template', 'demo', chart, '--kube-version', '1.33.0'], values);
-  return parseAllDocuments(text).map((document) => document.toJS());
+  return documents(helm(['template', 'demo', chart, '--kube-version', '1.33.0'], values));
 }
+
+/** The documents of a file in `deploy/examples`. */
+export const example = (path: string) => documents(readFileSync(join(PACKAGE_ROOT, 'deploy/examples', path), 'utf8'));
+
+const documents = (text: string) => parseAllDocuments(text).map((document) => document.toJS());
 
 export function find(objects, kind: string, suffix: string) {
   return objects.find((object) => object.kind === kind && object.metadata.name === `demo-obpe-${suffix}`);

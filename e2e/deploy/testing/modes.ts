@@ -2,6 +2,7 @@
 
 export const POSTGRES = { file: '/secrets/postgres/url' };
 export const JWT = { issuer: 'https://issuer.test', audience: 'obpe', jwks: '/secrets/issuer/jwks.json' };
+export const APPROVER_TOKEN = 'a-token-that-is-long-enough-for-an-approver';
 export const APPROVALS = {
   url: 'https://approvals.test',
   tokens: { lead: { file: '/secrets/approvers/lead', groups: ['on_call_lead'] } },
