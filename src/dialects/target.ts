@@ -54,10 +54,11 @@ export function printTarget(
 
 function parsePath(path: string): string[] {
   const segments: string[] = [];
-  for (let start = 1; start < path.length; ) {
+  for (let start = 1; start < path.length;) {
     const end = endOfPart(path, '/', start);
     const segment = decode(path.slice(start, end), start);
-    if (namesNothing(segment)) throw invalid(segment ? `a \`${segment}\` path segment` : 'an empty path segment', start);
+    if (namesNothing(segment))
+      throw invalid(segment ? `a \`${segment}\` path segment` : 'an empty path segment', start);
     const found = AMBIGUOUS.exec(segment)?.[0];
     if (found !== undefined) {
       const cause = CAUSES[found] ?? (found.startsWith('%') ? 'double encoding' : 'a control character');

@@ -1,0 +1,112 @@
+import { readdirSync } from 'node:fs';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { PACKAGE_ROOT } from '../config/package-root.ts';
+import type { Source } from '../config/text-file.ts';
+import { conform, parseYaml, type YamlFile } from '../config/yaml-file.ts';
+import { buildConnector } from '../connector/build.ts';
+import type { Axes } from '../connector/label.ts';
+import type { Connector } from '../connector/model.ts';
+import { LoadError, suggest, type KeyPath, type Position, type Problem, type Report } from '../connector/problem.ts';
+import { connectorSchema } from '../connector/schema.ts';
+import type { Dialect } from '../dialects/dialect.ts';
+import { DIALECTS } from '../dialects/registry.ts';
+import type { Files } from './files.ts';
+
+const SHIPPED = join(PACKAGE_ROOT, 'connectors');
+const MAX_CHAIN = 8;
+const MAX_PARSED = 16;
+
+/** Parsing is most of what a reload would spend on a connector, and connectors seldom change. */
+const parsed = new Map<string, { text: string; yaml: YamlFile }>();
+
+export function shippedConnectors(): string[] {
+  return readdirSync(SHIPPED).flatMap((name) => /^(.*)\.yaml$/.exec(name)?.[1] ?? []);
+}
+
+/** Loads a connector by its shipped name or absolute path. `from` is where it was named. */
+export function loadConnector(
+  name: string,
+  from: Position,
+  axes: Axes,
+  files: Files,
+): { connector: Connector; dialect: Dialect } {
+  const chain = chainOf(name, from, files, 0);
+  const problems: Problem[] = [];
+  const report: Report = (at, message, help) => {
+    const author = chain.findLast(({ value }) => has(value, at)) ?? chain.at(-1);
+    problems.push({ ...(author?.locate(at) ?? from), message, help });
+  };
+  const within =
+    (...base: KeyPath): Report =>
+    (at, message, help) =>
+      report([...base, ...at], message, help);
+
+  const merged = chain.map(({ value }) => value).reduce(extend);
+  const file = conform(extend(merged, { extends: null }), connectorSchema, report);
+  const definition = file && Object.hasOwn(DIALECTS, file.dialect) ? DIALECTS[file.dialect] : undefined;
+  if (file && !definition) {
+    report(['dialect'], `unknown dialect \`${file.dialect}\``, suggest(file.dialect, Object.keys(DIALECTS)));
+  }
+  if (!file || !definition) throw new LoadError(problems);
+
+  const connector = buildConnector(file, axes, report);
+  const options = conform(file.options, definition.options, within('options'));
+  const operations = new Map(
+    Object.entries(file.operations).map(([key, given]) => [
+      key,
+      conform(given, definition.operation, within('operations', key)),
+    ]),
+  );
+  const dialect = problems.length === 0 ? definition.create(connector, operations, options, report) : undefined;
+  if (!dialect || problems.length > 0) throw new LoadError(problems);
+  return { connector, dialect };
+}
+
+/** A connector's file and those that it extends, the base first. */
+function chainOf(name: string, from: Position, files: Files, depth: number): YamlFile[] {
+  const fail = (at: Position, message: string, help?: string): never => {
+    throw new LoadError([{ ...at, message, help }]);
+  };
+  if (depth === MAX_CHAIN) fail(from, `\`extends\` goes in a circle, or through more than ${MAX_CHAIN} files`);
+  if (!isAbsolute(name) && !shippedConnectors().includes(name)) {
+    fail(from, `no shipped connector is named \`${name}\``, suggest(name, shippedConnectors()));
+  }
+  const path = isAbsolute(name) ? name : join(SHIPPED, `${name}.yaml`);
+  const yaml = parseOnce(files.read(path));
+  if (!isMapping(yaml.value) || yaml.value['version'] !== 1)
+    return fail(yaml.locate(['version']), '`version` must be 1');
+  const base = yaml.value['extends'];
+  if (base === undefined) return [yaml];
+  const at = yaml.locate(['extends']);
+  if (typeof base !== 'string') return fail(at, '`extends` must be a shipped name or a path');
+  return [...chainOf(/[./\\]/.test(base) ? resolve(dirname(path), base) : base, at, files, depth + 1), yaml];
+}
+
+function parseOnce(source: Source): YamlFile {
+  const known = parsed.get(source.file);
+  if (known?.text === source.text) return known.yaml;
+  if (parsed.size >= MAX_PARSED) parsed.clear();
+  const yaml = parseYaml(source);
+  parsed.set(source.file, { text: source.text, yaml });
+  return yaml;
+}
+
+/** Mappings merge key by key, null removes an inherited key, and any other value takes the place of the base's. */
+function extend(base: unknown, own: unknown): unknown {
+  if (!isMapping(base) || !isMapping(own)) return own;
+  const merged = new Map(Object.entries(base));
+  for (const [key, value] of Object.entries(own)) {
+    if (value === null && key !== 'path') merged.delete(key);
+    else merged.set(key, extend(merged.get(key), value));
+  }
+  return Object.fromEntries(merged);
+}
+
+function has(value: unknown, [key, ...rest]: KeyPath): boolean {
+  if (key === undefined) return true;
+  return typeof value === 'object' && value !== null && Object.hasOwn(value, key) && has(Reflect.get(value, key), rest);
+}
+
+function isMapping(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

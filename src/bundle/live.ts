@@ -1,0 +1,87 @@
+import { statSync } from 'node:fs';
+import type { Config } from '../config/config.ts';
+import type { Bundle } from './bundle.ts';
+import { DISK } from './files.ts';
+import { compileBundle, strictly, type BundleConfig } from './load.ts';
+import { reload, type Loaded, type Reloaded } from './reload.ts';
+
+const POLL_MS = 500;
+/** A change is read only once it has been still for this long, so that a file half written is not taken for whole. */
+const SETTLE_MS = 100;
+
+/** The bundle in force. It follows its files, whether they are edited or swapped as a mounted ConfigMap's are. */
+export class LiveBundle {
+  readonly #config: BundleConfig & Pick<Config, 'onInvalidBundle'>;
+  readonly #onReload: (outcome: Reloaded | Error) => void;
+  #loaded: Loaded;
+  #closed = false;
+  #paths: readonly string[];
+  #seen: string;
+  #timer: NodeJS.Timeout;
+
+  /** Throws a `LoadError` if the first load finds any error. */
+  constructor(config: BundleConfig & Pick<Config, 'onInvalidBundle'>, onReload: (outcome: Reloaded | Error) => void) {
+    const started = Date.now();
+    const compiled = compileBundle(config, DISK);
+    this.#config = config;
+    this.#onReload = onReload;
+    this.#loaded = { bundle: strictly(compiled), reading: compiled.reading };
+    this.#paths = [...compiled.reading.tried];
+    this.#seen = changedSince(this.#paths, started) ? '' : signature(this.#paths);
+    this.#timer = setTimeout(() => this.#poll(), POLL_MS).unref();
+  }
+
+  /** There is none while an owner file is broken and `on_invalid_bundle` is `deny`. */
+  get current(): Bundle | undefined {
+    return this.#closed ? undefined : this.#loaded.bundle;
+  }
+
+  /** Reads the files again now. */
+  reload(): void {
+    const paths = this.#paths;
+    const before = signature(paths);
+    try {
+      const outcome = reload(this.#config, DISK, this.#loaded);
+      // What was read across a swap is a mix of two versions. The next poll reads it again.
+      if (signature(paths) !== before) return void (this.#seen = '');
+      this.#loaded = { bundle: outcome.bundle, reading: outcome.reading };
+      this.#closed = outcome.errors.length > 0 && this.#config.onInvalidBundle === 'deny';
+      this.#paths = outcome.paths;
+      this.#seen = signature(outcome.paths);
+      this.#onReload(outcome);
+    } catch (error) {
+      this.#seen = before;
+      this.#closed = this.#config.onInvalidBundle === 'deny';
+      this.#onReload(error instanceof Error ? error : new Error('the reload failed'));
+    }
+  }
+
+  stop(): void {
+    clearTimeout(this.#timer);
+  }
+
+  #poll(settling?: string): void {
+    const now = signature(this.#paths);
+    if (now === settling && now !== this.#seen) this.reload();
+    const changed = now !== this.#seen && now !== settling;
+    this.#timer = setTimeout(() => this.#poll(changed ? now : undefined), changed ? SETTLE_MS : POLL_MS).unref();
+  }
+}
+
+function signature(paths: readonly string[]): string {
+  return paths.map((path) => stat(path).join()).join();
+}
+
+function changedSince(paths: readonly string[], time: number): boolean {
+  return paths.some((path) => (stat(path)[0] ?? 0) >= time);
+}
+
+/** It follows links, so it sees a swap of the folder that they lead through. */
+function stat(path: string): number[] {
+  try {
+    const { ctimeMs, mtimeMs, ino, size } = statSync(path);
+    return [ctimeMs, mtimeMs, ino, size];
+  } catch {
+    return [];
+  }
+}

@@ -1,0 +1,65 @@
+import { basename, dirname, join } from 'node:path';
+import type { Problem } from '../connector/problem.ts';
+import type { Bundle } from './bundle.ts';
+import { displayName, type Files, type Reading } from './files.ts';
+import { compileBundle, type BundleConfig, type Compiled } from './load.ts';
+
+/** A bundle, and the files that it was made of. */
+export interface Loaded {
+  readonly bundle: Bundle;
+  readonly reading: Reading;
+}
+
+export interface Reloaded extends Loaded {
+  /** In the owner's files, the principals or a connector. An older version of something is then in force. */
+  readonly errors: readonly Problem[];
+  readonly agentErrors: readonly Problem[];
+  /** Every path that was looked at. */
+  readonly paths: readonly string[];
+}
+
+/**
+ * Takes as much of a change as is sound. A broken file gives way to its last good version, so that one mistake holds
+ * back no other change: a removed principal is denied even while an owner file is broken.
+ */
+export function reload(config: BundleConfig, files: Files, last: Loaded): Reloaded {
+  const { attributes } = last.bundle.principals;
+  const fresh = compileBundle(config, files, attributes);
+  const paths = [...fresh.reading.tried];
+  const listed = [...fresh.reading.folders].flatMap(([folder, names]) => names.map((name) => join(folder, name)));
+  const all = [...new Set([...paths, ...listed, ...last.reading.tried])];
+  const isAgentFile = (path: string): boolean => dirname(path) === config.policies.agents;
+  const retry = (stale: (path: string) => boolean): Compiled =>
+    compileBundle(config, withLastGood(fresh.reading, last.reading, new Set(all.filter(stale))), attributes);
+
+  let result = fresh;
+  const errors = new Map<string, Problem>();
+  const blamed = new Set<string>();
+  // One broken file can hide another, as policy is not checked without its principals and its connector.
+  while (!result.bundle) {
+    for (const problem of result.errors) errors.set(JSON.stringify(problem), problem);
+    const known = blamed.size;
+    for (const { file } of result.errors) blamed.add(file);
+    if (blamed.size === known) break;
+    result = retry((path) => blamed.has(displayName(path)));
+  }
+  if (!result.bundle)
+    result = retry((path) => path !== config.principals && path !== config.policies.agents && !isAgentFile(path));
+  if (!result.bundle) result = retry((path) => path !== config.policies.agents && !isAgentFile(path));
+
+  const { bundle, reading } = result.bundle ? { bundle: result.bundle, reading: result.reading } : last;
+  return { bundle, reading, errors: [...errors.values()], agentErrors: result.agentErrors, paths };
+}
+
+/** The present files, but for the stale paths, which are as they were: in their old state, or not there at all. */
+function withLastGood(present: Files, last: Reading, stale: ReadonlySet<string>): Files {
+  return {
+    read: (path) => (stale.has(path) && last.sources.get(path)) || present.read(path),
+    list(folder) {
+      const names = (stale.has(folder) && last.folders.get(folder)) || present.list(folder);
+      const old = [...stale].filter((path) => dirname(path) === folder && last.sources.has(path));
+      const kept = names.filter((name) => !stale.has(join(folder, name)));
+      return [...kept, ...old.map((path) => basename(path))].sort();
+    },
+  };
+}

@@ -1,0 +1,4 @@
+import type { DialectDefinition } from './dialect.ts';
+
+/** By the name that a connector gives as `dialect`. */
+export const DIALECTS: Readonly<Record<string, DialectDefinition>> = {};

@@ -1,0 +1,52 @@
+import type { Pool } from 'undici';
+import type { UpstreamConfig } from '../config/config.ts';
+import { readSource } from '../config/text-file.ts';
+import { badUpstream, Fault } from '../dialects/fault.ts';
+import type { Header, UpstreamRequest, UpstreamResponse } from '../dialects/http.ts';
+
+const MAX_CONNECTIONS = 128;
+
+/** Sends a whole request to an upstream. It rejects with a `Fault` if no complete answer comes. */
+export type Send = (upstream: UpstreamConfig, request: UpstreamRequest) => Promise<UpstreamResponse>;
+
+/** The processor's own connections, for look-ups, refills and approved calls. It follows no redirect and never retries. */
+export function directClient(bodyLimit: number): { send: Send; close(): Promise<void> } {
+  const pools = new Map<string, Promise<Pool>>();
+  const poolOf = async ({ url, ca }: UpstreamConfig): Promise<Pool> => {
+    const undici = await import('undici');
+    const connect = ca === undefined ? {} : { ca: readSource(ca).text };
+    return new undici.Pool(url.origin, { connections: MAX_CONNECTIONS, maxResponseSize: bodyLimit, connect });
+  };
+
+  const send: Send = async (upstream, { method, path, headers, body }) => {
+    const opening = pools.get(upstream.name) ?? poolOf(upstream);
+    pools.set(upstream.name, opening);
+    const deadline = new AbortController();
+    const timer = setTimeout(() => deadline.abort(), upstream.timeoutMs);
+    try {
+      const pool = await opening;
+      const response = await pool.request({
+        method,
+        path,
+        headers,
+        body: body ?? null,
+        signal: deadline.signal,
+        idempotent: false,
+      });
+      const received = Object.entries(response.headers).flatMap(([name, values = []]) =>
+        [values].flat().map((value): Header => [name, value]),
+      );
+      return { status: response.statusCode, headers: received, body: Buffer.from(await response.body.arrayBuffer()) };
+    } catch (error) {
+      if (!deadline.signal.aborted)
+        throw badUpstream(`no answer from the backend: ${Reflect.get(Object(error), 'code')}`);
+      throw new Fault('upstream_timeout', 'The backend did not answer in time.');
+    } finally {
+      clearTimeout(timer);
+    }
+  };
+  const close = async (): Promise<void> => {
+    await Promise.allSettled([...pools.values()].map(async (pool) => (await pool).destroy()));
+  };
+  return { send, close };
+}

@@ -1,0 +1,76 @@
+import type { JWTVerifyGetKey } from 'jose';
+import type { Principals } from '../bundle/principals.ts';
+import type { Identity } from '../config/config.ts';
+import { readSource } from '../config/text-file.ts';
+import { denied } from '../dialects/fault.ts';
+import type { Principal } from '../policy/principal.ts';
+import type { RequestHead } from './transport.ts';
+
+const ALGORITHMS = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512', 'EdDSA'];
+const MAX_TOKEN = 16 * 1024;
+const MAX_REMEMBERED = 4096;
+/** How long a verified token, or a file of keys, is trusted before it is checked again. */
+const RECHECK_MS = 10_000;
+
+/** Says who made a request, or throws a denial. Nothing that the agent can choose is believed unverified. */
+export type Identify = (request: RequestHead, principals: Principals) => Principal | Promise<Principal>;
+
+export function identifier(identity: Identity): Identify {
+  switch (identity.kind) {
+    case 'static':
+      return (_, { byName }) => known(byName.get(identity.principal));
+    case 'mtls':
+      return ({ peer }, { bySubject }) => known(peer === undefined ? undefined : bySubject.get(peer));
+    case 'jwt': {
+      const subjectOf = verifier(identity);
+      return async (request, { bySubject }) => known(bySubject.get(await subjectOf(tokenOf(request))));
+    }
+  }
+}
+
+function known(principal: Principal | undefined): Principal {
+  if (!principal) throw denied('the caller is no known principal');
+  return principal;
+}
+
+/** A bearer token, or the password of basic authentication for clients that can send nothing else. */
+function tokenOf({ headers }: RequestHead): string {
+  const [value = '', ...more] = headers.filter(([name]) => name === 'authorization').map(([, text]) => text);
+  const [, scheme, token] = /^(bearer|basic) +(\S+)$/i.exec(value) ?? [];
+  if (!token || more.length > 0 || token.length > MAX_TOKEN) throw denied('the request has no usable token');
+  return scheme?.toLowerCase() === 'basic'
+    ? Buffer.from(token, 'base64')
+        .toString()
+        .replace(/^[^:]*:/, '')
+    : token;
+}
+
+function verifier({ issuer, audience, jwks }: Extract<Identity, { kind: 'jwt' }>): (token: string) => Promise<string> {
+  const verified = new Map<string, { subject: string; until: number }>();
+  let keys: { get: JWTVerifyGetKey; until: number } | undefined;
+  return async (token) => {
+    const now = Date.now();
+    const remembered = verified.get(token);
+    if (remembered && remembered.until > now) return remembered.subject;
+    const jose = await import('jose');
+    try {
+      if (!keys || keys.until <= now) {
+        keys = /^https?:\/\//.test(jwks)
+          ? { get: jose.createRemoteJWKSet(new URL(jwks)), until: Infinity }
+          : { get: jose.createLocalJWKSet(JSON.parse(readSource(jwks).text)), until: now + RECHECK_MS };
+      }
+      const options = { issuer, audience, algorithms: ALGORITHMS, requiredClaims: ['exp', 'sub'], clockTolerance: 5 };
+      const { sub = '', exp = 0 } = (await jose.jwtVerify(token, keys.get, options)).payload;
+      if (verified.size >= MAX_REMEMBERED) verified.clear();
+      verified.set(token, { subject: sub, until: Math.min(exp * 1000, now + RECHECK_MS) });
+      return sub;
+    } catch (error) {
+      const claim = error instanceof jose.errors.JWTClaimValidationFailed ? ` (${error.claim})` : '';
+      throw denied(
+        error instanceof jose.errors.JOSEError
+          ? `the token is refused: ${error.code}${claim}`
+          : 'the keys cannot be read',
+      );
+    }
+  };
+}

@@ -1,0 +1,47 @@
+import { isAttribute, type Field, type Resource, type Value } from '../connector/model.ts';
+import { readField, readValue } from '../connector/value.ts';
+import { badUpstream } from '../dialects/fault.ts';
+import type { Admission } from '../plan/plan.ts';
+import { decide, type Row } from '../plan/predicate.ts';
+import type { Match } from '../plan/rule.ts';
+import { valueAt, type JsonObject } from '../shape/json.ts';
+
+/** A record as policy reads it. A field that the backend failed to return is an error, not an empty value. */
+export function rowOf(record: JsonObject, fields: readonly Field[]): Map<string, Value> {
+  const row = new Map<string, Value>();
+  for (const field of fields) {
+    const value = readField(field, record);
+    if (value !== undefined) row.set(field.name, value);
+    else if (isAttribute(field)) throw badUpstream(`the backend did not return \`${field.name}\` as a ${field.type}`);
+  }
+  return row;
+}
+
+/** As much of a row as a record in part gives. What it lacks is unknown. */
+export function partialRowOf(record: JsonObject, fields: readonly Field[]): Map<string, Value> {
+  const row = new Map<string, Value>();
+  for (const field of fields) {
+    const wire = valueAt(record, field.path);
+    const value = wire === undefined ? undefined : readValue(field, wire);
+    if (value !== undefined) row.set(field.name, value);
+  }
+  return row;
+}
+
+/** The record's name for people. It is fit for the audit log only if `publicOnly`. */
+export function titleOf(resource: Resource, record: JsonObject, publicOnly: boolean): string | undefined {
+  const field = resource.fields.get(resource.title ?? '');
+  const value = field && (field.always || !publicOnly) ? readField(field, record) : undefined;
+  return value === undefined ? undefined : String(value).slice(0, 200);
+}
+
+/** The rules to blame for a record that failed the row test: those that deny it, or else those that did not admit it. */
+export function rulesAgainst({ rules, keepers }: Admission, row: Row): Match[] {
+  const all = [...rules, ...keepers];
+  const denying = all.filter(({ rule, when }) => rule.denies && decide(when, row) !== false);
+  return denying.length > 0 ? denying : all.filter(({ rule, when }) => !rule.denies && decide(when, row) !== true);
+}
+
+export function distinct<T>(...lists: (readonly T[])[]): T[] {
+  return [...new Set(lists.flat())];
+}

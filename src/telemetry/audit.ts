@@ -1,0 +1,58 @@
+import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs';
+import { dirname } from 'node:path';
+import { unreadable } from '../config/text-file.ts';
+import { LoadError } from '../connector/problem.ts';
+
+const STDOUT = 1;
+/** How long a full pipe may hold up a call before the line counts as not written. */
+const MAX_WAIT_MS = 1000;
+
+/** Writes one JSON line. It throws if the line is not written whole. */
+export type Audit = (line: object) => void;
+
+/** A line has reached the operating system when `write` returns, so a crash of the process loses none. */
+export class AuditLog {
+  readonly #path: string | undefined;
+  #descriptor = STDOUT;
+  #torn = false;
+  #stalled = false;
+
+  /** With no path, lines go to standard output. */
+  constructor(path: string | undefined) {
+    this.#path = path;
+    this.reopen();
+  }
+
+  readonly write: Audit = (line) => {
+    const bytes = Buffer.from(`${this.#torn ? '\n' : ''}${JSON.stringify(line)}\n`);
+    let waited = this.#stalled ? MAX_WAIT_MS : 0;
+    for (let written = 0; written < bytes.length;) {
+      try {
+        written += writeSync(this.#descriptor, bytes, written);
+        this.#torn = written < bytes.length;
+        this.#stalled = false;
+      } catch (error) {
+        this.#stalled = true;
+        if (Reflect.get(Object(error), 'code') !== 'EAGAIN' || waited++ >= MAX_WAIT_MS) throw error;
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      }
+    }
+  };
+
+  /** Opens the file anew, as log rotation needs. */
+  reopen(): void {
+    if (this.#path === undefined) return;
+    try {
+      mkdirSync(dirname(this.#path), { recursive: true });
+      const old = this.#descriptor;
+      this.#descriptor = openSync(this.#path, 'a', 0o640);
+      if (old !== STDOUT) closeSync(old);
+    } catch (error) {
+      const cause = unreadable(this.#path, error).problems[0]?.message.replace(
+        'cannot read',
+        'cannot write the audit log',
+      );
+      throw new LoadError([{ file: this.#path, message: cause ?? 'cannot write the audit log' }]);
+    }
+  }
+}
