@@ -1,0 +1,28 @@
+.PHONY: help build demo lint test fuzz
+.DEFAULT_GOAL := help
+
+help: ## List the targets
+	@grep -hE '^[a-z0-9-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 22
+
+node_modules: package.json package-lock.json
+	npm ci --no-audit --no-fund
+	@touch $@
+
+build: node_modules ## Compile to dist/
+	npx tsc
+
+demo: build ## Show calls without and with policy, and stay up
+	node dist/cli/main.js demo
+
+lint: node_modules ## Run ESLint, Prettier and strict tsc
+	npx eslint .
+	npx prettier --check --log-level warn .
+	npx tsc --noEmit
+
+test: node_modules ## Run the unit, property and end-to-end tests
+	npx jest --maxWorkers=100%
+
+fuzz: node_modules ## Give each parser 100,000 inputs
+	FUZZ_RUNS=100000 npx jest --testTimeout 3600000 '\.fuzz\.test\.ts$$'
+
+include deploy/deploy.mk
