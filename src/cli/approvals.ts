@@ -18,6 +18,11 @@ interface DecisionOptions extends ClientOptions {
 /** `obpe approvals`: the service alone, and the clients of its API. */
 export function approvalsCommand(): Command {
   const approvals = new Command('approvals').description('review and decide held calls');
+  approvals
+    .command('serve')
+    .description('run the approval service alone')
+    .requiredOption('--config <file>', 'the path of obpe.yaml')
+    .action(async ({ config }: { config: string }) => (await import('./approvals-serve.ts')).serveApprovals(config));
   const client = (usage: string, description: string): Command =>
     approvals
       .command(usage)

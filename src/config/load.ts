@@ -58,10 +58,13 @@ export function parseConfig(source: Source): Config {
 
 function processorOf(given: ConfigFile['processor'], file: string, at: Locate): Config['processor'] {
   if (typeof given === 'object') return given;
-  if (given !== undefined) return { socket: at(given.slice('unix:'.length)) };
-  // `serve` and `envoy-config` must agree on it, and the config's own folder may be read-only or too deep.
+  return { socket: given === undefined ? defaultSocket(file) : at(given.slice('unix:'.length)) };
+}
+
+/** `serve` and `envoy-config` must agree on it, and the config's own folder may be read-only or too deep. */
+export function defaultSocket(file: string): string {
   const name = createHash('sha256').update(file).digest('hex').slice(0, 12);
-  return { socket: join(tmpdir(), `obpe-${process.getuid?.() ?? 0}-${name}`, 'extproc.sock') };
+  return join(tmpdir(), `obpe-${process.getuid?.() ?? 0}-${name}`, 'extproc.sock');
 }
 
 function identityOf({ static: principal = '', jwt, mtls }: ConfigFile['identity'], at: Locate): Identity {

@@ -7,6 +7,8 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'no such file or folder',
   EACCES: 'permission denied',
   ENOTDIR: 'a part of the path is not a folder',
+  EISDIR: 'it is a folder',
+  EROFS: 'the file system is read-only',
   ELOOP: 'too many symbolic links',
 };
 
@@ -37,9 +39,16 @@ export function readSource(path: string, file: string = path): Source {
 }
 
 export function unreadable(file: string, error: unknown): LoadError {
+  return new LoadError([{ file, message: `cannot read: ${causeOf(error)}` }]);
+}
+
+export function unwritable(file: string, error: unknown): LoadError {
+  return new LoadError([{ file, message: `cannot write: ${causeOf(error)}` }]);
+}
+
+function causeOf(error: unknown): string {
   const code = typeof error === 'object' && error !== null && 'code' in error ? String(error.code) : '';
-  const cause = CAUSES[code] ?? (error instanceof Error ? error.message : code);
-  return new LoadError([{ file, message: `cannot read: ${cause}` }]);
+  return CAUSES[code] ?? (error instanceof Error ? error.message : code);
 }
 
 function encodingOf([first, second]: Buffer): string {

@@ -1,7 +1,8 @@
-import type { JWTVerifyGetKey } from 'jose';
+import type { JSONWebKeySet, JWTVerifyGetKey } from 'jose';
 import type { Principals } from '../bundle/principals.ts';
 import type { Identity } from '../config/config.ts';
 import { readSource } from '../config/text-file.ts';
+import { LoadError } from '../connector/problem.ts';
 import { denied } from '../dialects/fault.ts';
 import type { Principal } from '../policy/principal.ts';
 import type { RequestHead } from './transport.ts';
@@ -26,6 +27,18 @@ export function identifier(identity: Identity): Identify {
       return async (request, { bySubject }) => known(bySubject.get(await subjectOf(tokenOf(request))));
     }
   }
+}
+
+/** Reads an issuer's keys from a file, or throws a `LoadError`. */
+export function readKeys(file: string): JSONWebKeySet {
+  const { text } = readSource(file);
+  try {
+    const set = JSON.parse(text);
+    if (Array.isArray(set.keys)) return set;
+  } catch {
+    // The parser's message would quote the file, which may be a private key given by mistake.
+  }
+  throw new LoadError([{ file, message: 'not a JSON Web Key Set', help: 'it has the form `{ "keys": [...] }`' }]);
 }
 
 function known(principal: Principal | undefined): Principal {
@@ -57,7 +70,7 @@ function verifier({ issuer, audience, jwks }: Extract<Identity, { kind: 'jwt' }>
       if (!keys || keys.until <= now) {
         keys = /^https?:\/\//.test(jwks)
           ? { get: jose.createRemoteJWKSet(new URL(jwks)), until: Infinity }
-          : { get: jose.createLocalJWKSet(JSON.parse(readSource(jwks).text)), until: now + RECHECK_MS };
+          : { get: jose.createLocalJWKSet(readKeys(jwks)), until: now + RECHECK_MS };
       }
       const options = { issuer, audience, algorithms: ALGORITHMS, requiredClaims: ['exp', 'sub'], clockTolerance: 5 };
       const { sub = '', exp = 0 } = (await jose.jwtVerify(token, keys.get, options)).payload;

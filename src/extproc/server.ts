@@ -13,6 +13,9 @@ import { CallStream, type Context, type Wire } from './stream.ts';
 /** Room in one gRPC message beyond a body: a header block, or one read of a response that is over the limit. */
 const MESSAGE_SLACK = 4 * 1024 * 1024;
 
+/** A setting of Envoy's would let a call past the processor. The message holds nothing of any call. */
+export class UnsafeEnvoy extends Error {}
+
 export interface ProcessorOptions {
   readonly address: Config['processor'];
   readonly limits: Limits;
@@ -31,7 +34,7 @@ export async function startProcessor({ address, limits, mediator, onError }: Pro
   const budget = new Budget(limits);
   const reported = new Set<string>();
   const onUnsafeEnvoy = (problem: string): void => {
-    if (!reported.has(problem)) onError(new Error(`refusing calls from this Envoy: ${problem}`));
+    if (!reported.has(problem)) onError(new UnsafeEnvoy(`refusing calls from this Envoy: ${problem}`));
     reported.add(problem);
   };
   const context: Context = { limits, budget, mediator, onError, onUnsafeEnvoy };

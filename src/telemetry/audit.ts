@@ -1,7 +1,6 @@
 import { closeSync, mkdirSync, openSync, writeSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { unreadable } from '../config/text-file.ts';
-import { LoadError } from '../connector/problem.ts';
+import { unwritable } from '../config/text-file.ts';
 
 const STDOUT = 1;
 /** How long a full pipe may hold up a call before the line counts as not written. */
@@ -48,11 +47,7 @@ export class AuditLog {
       this.#descriptor = openSync(this.#path, 'a', 0o640);
       if (old !== STDOUT) closeSync(old);
     } catch (error) {
-      const cause = unreadable(this.#path, error).problems[0]?.message.replace(
-        'cannot read',
-        'cannot write the audit log',
-      );
-      throw new LoadError([{ file: this.#path, message: cause ?? 'cannot write the audit log' }]);
+      throw unwritable(this.#path, error);
     }
   }
 }

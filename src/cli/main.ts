@@ -1,0 +1,37 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command } from 'commander';
+import { PACKAGE_ROOT } from '../config/package-root.ts';
+import { explainFailure } from './failure.ts';
+
+/** In the order of the help text. Only the command that runs is loaded. */
+const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
+  serve: async () => (await import('./serve.ts')).serveCommand(),
+  'envoy-config': async () => (await import('./envoy-config.ts')).envoyConfigCommand(),
+  check: async () => (await import('./check.ts')).checkCommand(),
+  approvals: async () => (await import('./approvals.ts')).approvalsCommand(),
+  mock: async () => (await import('./mock.ts')).mockCommand(),
+};
+
+async function main(): Promise<void> {
+  const { version } = JSON.parse(readFileSync(join(PACKAGE_ROOT, 'package.json'), 'utf8'));
+  const program = new Command('obpe')
+    .description("Enforces Cedar policy on an AI agent's tool calls, from outside the agent.")
+    .version(version, '--version');
+  const word = process.argv[2] ?? '';
+  const all = !Object.hasOwn(COMMANDS, word) && word !== '--version';
+  for (const [name, load] of Object.entries(COMMANDS)) if (all || name === word) program.addCommand(await load());
+  await program.parseAsync();
+}
+
+// A reader that has gone, such as `head`, wants no more.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit();
+});
+
+main().catch((error: unknown) => {
+  console.error(explainFailure(error));
+  process.exitCode = 1;
+});

@@ -1,0 +1,125 @@
+import { lstatSync, mkdirSync } from 'node:fs';
+import { rmdir } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import type { Logger } from 'pino';
+import { announcer } from '../approvals/webhook.ts';
+import { attempt } from '../bundle/files.ts';
+import type { Config } from '../config/config.ts';
+import { defaultSocket } from '../config/load.ts';
+import { readSecret } from '../config/secret.ts';
+import { readSource } from '../config/text-file.ts';
+import type { Problem } from '../connector/problem.ts';
+import { launchEnvoy } from '../envoy/launch.ts';
+import { clockIn } from '../exchange/clock.ts';
+import { directClient } from '../exchange/direct.ts';
+import { Dispatcher } from '../exchange/dispatcher.ts';
+import { readKeys } from '../exchange/identity.ts';
+import { Pipeline } from '../exchange/pipeline.ts';
+import { startProcessor, UnsafeEnvoy } from '../extproc/server.ts';
+import type { Hold } from '../store/store.ts';
+import { startAdmin } from '../telemetry/admin.ts';
+import { withoutMessage } from '../telemetry/log.ts';
+import { listening } from './failure.ts';
+import { Site } from './site.ts';
+
+const DRAIN_MS = 25_000;
+
+/** What runs beside the processor. */
+export interface Parts {
+  readonly withEnvoy?: boolean;
+  /** Whether to serve the `approvals` section, if there is one. */
+  readonly approvals: boolean;
+}
+
+export interface Service {
+  readonly site: Site;
+  /** Resolves if the local Envoy ends. */
+  readonly envoyExited: Promise<void>;
+  /** Lets the calls in flight finish, and stops everything. */
+  stop(): Promise<void>;
+}
+
+/** Starts the processor and all that surrounds it. If one part cannot start, the others are stopped again. */
+export async function startService(config: Config, parts: Parts, log: Logger): Promise<Service> {
+  const site = new Site(config, log, unreadableInputs(config, parts));
+  let phase: string | undefined = 'starting';
+  const unready = (): string | undefined => phase ?? (site.bundle.current ? undefined : 'no bundle is in force');
+  const stops: (() => unknown)[] = [() => site.close()];
+  // Last started, first stopped: Envoy drains while the processor still answers it.
+  const stop = async (): Promise<void> => {
+    phase = 'draining';
+    for (const step of stops.splice(0).reverse()) await step();
+  };
+
+  try {
+    const admin = await listening('admin', config.admin, startAdmin(config.admin, site.metrics.withProcess(), unready));
+    stops.push(admin.close);
+    if (parts.approvals && config.approvals) stops.push((await site.serveApprovals(config.approvals)).close);
+
+    const client = directClient(config.limits.bodyBytes);
+    const onError = (error: unknown): void => log.error({ error: withoutMessage(error) }, 'an exception closed a call');
+    const shared = { store: site.store, audit: site.audit.write, metrics: site.metrics, onError };
+    const pipeline = new Pipeline({
+      ...shared,
+      config,
+      bundle: () => site.bundle.current,
+      send: client.send,
+      clock: clockIn(config.timezone),
+      onHold: announcer(config.approvals, log),
+    });
+    const dispatcher = new Dispatcher({
+      ...shared,
+      pipeline,
+      agent: config.identity.kind === 'static' ? config.identity.principal : undefined,
+      serves: (hold) => serves(site, hold),
+      retentionMs: config.retentionMs,
+    });
+    stops.push(client.close, () => dispatcher.stop());
+
+    const socket = defaultSocket(config.file);
+    if ('socket' in config.processor && config.processor.socket === socket) stops.push(privateFolder(dirname(socket)));
+    const processor = await startProcessor({
+      address: config.processor,
+      limits: config.limits,
+      mediator: pipeline,
+      onError: (error) => (error instanceof UnsafeEnvoy ? log.error(error.message) : onError(error)),
+    });
+    stops.push(() => processor.drain(DRAIN_MS));
+
+    const envoy = parts.withEnvoy ? await launchEnvoy(config, (line) => log.warn(line)) : undefined;
+    if (envoy) stops.push(envoy.stop);
+    dispatcher.start();
+    phase = undefined;
+    return { site, envoyExited: envoy?.exited ?? new Promise(() => undefined), stop };
+  } catch (error) {
+    await stop();
+    throw error;
+  }
+}
+
+/** Processors with other agents or other upstreams may share the store. Their holds are left to them. */
+function serves({ config, bundle }: Site, { agent, upstream }: Hold): boolean {
+  const known = config.identity.kind === 'static' || !!bundle.current?.principals.byName.get(agent)?.subjects.length;
+  return known && config.upstreams.some(({ name }) => name === upstream);
+}
+
+/** These are read when a call needs them. A mistake in one should show at the start instead. */
+function unreadableInputs({ upstreams, identity, tls, approvals }: Config, { withEnvoy }: Parts): Problem[] {
+  const problems: Problem[] = [];
+  const secrets = [...upstreams.map(({ credential }) => credential?.source), approvals?.webhook];
+  const envoys = withEnvoy ? [tls?.cert, tls?.key, identity.kind === 'mtls' ? identity.ca : undefined] : [];
+  for (const source of secrets) if (source) attempt(problems, () => readSecret(source));
+  for (const file of [...upstreams.map(({ ca }) => ca), ...envoys]) if (file) attempt(problems, () => readSource(file));
+  if (identity.kind === 'jwt' && !/^https?:\/\//.test(identity.jwks)) attempt(problems, () => readKeys(identity.jwks));
+  return problems;
+}
+
+/** The processor's answers carry the credential, and anyone could have made a folder of this name first. */
+function privateFolder(folder: string): () => Promise<void> {
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const stat = lstatSync(folder);
+  if (!stat.isDirectory() || stat.uid !== process.getuid?.() || (stat.mode & 0o077) !== 0) {
+    throw new Error(`${folder} is not private to this user\n  help: remove it, or set \`processor\``);
+  }
+  return () => rmdir(folder).catch(() => undefined);
+}
