@@ -33,7 +33,7 @@ const anyHead = (percent: number) =>
 const PARAMETERS = {
   fieldGroups: someOf(keysOf(FIELD_GROUPS), 1, 2),
   cap: oneOf([1, 2, 4]),
-  masks: someOf(FIELDS, 1, 3),
+  masks: someOf([...FIELDS, 'assignee_email', 'assignee_email=full', 'summary=full'] as const, 1, 3),
   patterns: sparse({
     fields: someOf(['summary', 'description', 'comments'] as const),
     categories: someOf(keysOf(SAMPLES)),
@@ -83,7 +83,18 @@ const permit = weighted(
 const onFilter = (percent: number) => head(fc.constant(['filter_record']), conditions.read, percent);
 
 const denial = merged(
-  weighted([5, anyHead(100)], [1, onFilter(100)]),
+  weighted(
+    [10, anyHead(100)],
+    [2, onFilter(100)],
+    [
+      1,
+      head(
+        oneOf(CALLS).map((action) => [action]),
+        conditions.read,
+        1,
+      ),
+    ],
+  ),
   weighted<Draft>([2, fc.constant({ forbid: true })], [1, fc.constant({ transform: 'deny' })]),
 );
 
@@ -118,8 +129,18 @@ const agent = tier('agent', fc.array(weighted([7, permit], [2, denial], [1, onFi
 /** Two tiers that load. */
 export const bundles: fc.Arbitrary<Bundle> = fc.record({ owner, agent }, { noNullPrototype: true });
 
-/** A stage restriction in the sense of Proposition 2: a rule that makes nothing eligible and keeps no row. */
-export const restrictions: fc.Arbitrary<Rule> = weighted(
-  [4, restrictOnly(permit.filter((draft) => !filters(draft)))],
-  [1, denial],
-).map((draft) => ({ id: 'added', ...draft }));
+const narrowing = permit.filter((draft) => !filters(draft));
+
+/** A stage restriction in the sense of Proposition 2: a rule that makes nothing eligible and is no keeper. */
+export const restrictions: fc.Arbitrary<{ tier: keyof Bundle; rule: Rule }> = weighted<[keyof Bundle, Draft]>(
+  [4, restrictOnly(narrowing).map((draft) => ['owner', draft])],
+  [3, narrowing.filter((draft) => draft.actions !== undefined).map((draft) => ['agent', draft])],
+  [2, fc.tuple(oneOf(['owner', 'agent'] as const), denial)],
+).map(([tier, draft]) => ({ tier, rule: { id: 'added', ...draft } }));
+
+/** The same rules, and the same names inside each rule, in another order. */
+export function permutationsOf(bundle: Bundle): fc.Arbitrary<Bundle> {
+  const reversed = (rule: Rule): Rule => JSON.parse(JSON.stringify(rule), (_, value) => value?.toReversed?.() ?? value);
+  const shuffled = (rules: readonly Rule[]) => someOf(rules.map(reversed), rules.length);
+  return fc.record({ owner: shuffled(bundle.owner), agent: shuffled(bundle.agent) });
+}

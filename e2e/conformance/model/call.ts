@@ -39,10 +39,11 @@ export interface World {
 /** What an agent sees of a record: a stripped field is left out, and a masked one holds its placeholder. */
 export type Shown = { readonly key: string } & { readonly [Name in Field]?: unknown };
 
+/** A held write has the `changes` that approval releases. A read has all of its pages, to the last. */
 export type Outcome =
   | { readonly is: 'denied' | 'absent' }
-  | { readonly is: 'held'; readonly approvers: readonly string[]; readonly timeout: number }
-  | { readonly is: 'read'; readonly records: readonly Shown[] }
+  | { readonly is: 'held'; readonly approvers: readonly string[]; readonly timeout: number; readonly changes?: Changes }
+  | { readonly is: 'read'; readonly pages: readonly (readonly Shown[])[] }
   | { readonly is: 'written'; readonly changes: Changes; readonly notApplied: readonly Field[] };
 
 export const DENIED: Outcome = { is: 'denied' };

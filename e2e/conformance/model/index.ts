@@ -30,7 +30,8 @@ export function jiraData(rows: readonly Row[]) {
   return { issues, users, moved: {} };
 }
 
-function search(rows: readonly Row[], jql: string): Row[] {
+/** What the mock answers to a query with no policy in between. */
+export function search(rows: readonly Row[], jql: string): Row[] {
   const reply = createJiraMock({ data: jiraData(rows) }).handle({
     method: 'GET',
     path: `/rest/api/2/search/jql?${new URLSearchParams({ jql, fields: 'summary' })}`,
@@ -41,9 +42,9 @@ function search(rows: readonly Row[], jql: string): Row[] {
 }
 
 /** The reference model: the outcome of a call under a bundle, worked out with no residual, pushdown or cache. */
-export function modelOf(bundle: Bundle): (world: World, call: Call) => Outcome {
+export function modelOf(bundle: Bundle, world: World): (call: Call) => Outcome {
   const judge = judgeOf(bundle);
-  return (world, call) => {
+  return (call) => {
     if (call.kind === 'list') return list(judge, world, call.query, call.limit, search(world.rows, call.query.jql));
     return call.kind === 'get' ? get(judge, world, call.key) : write(judge, world, call);
   };

@@ -71,4 +71,6 @@ export const SAMPLES = {
   ssn: '123-45-6789',
 };
 
+export const REDACTED = '[REDACTED]';
+
 export const emailOf = (account: string) => account && `${account}@people.example`;

@@ -14,6 +14,8 @@ export interface Match {
   readonly certain: readonly Rule[];
   /** The row test: the rules that are true of a record that passes, or undefined for one that fails. */
   test(record: Issue, after?: Issue): Rule[] | undefined;
+  /** Whether a row condition fails the record. A refusal of the whole action is no row condition. */
+  hides(record: Issue): boolean;
 }
 
 export function match(judge: Judge, question: Question): Match {
@@ -25,28 +27,36 @@ export function match(judge: Judge, question: Question): Match {
   const applyingWith = (transform: string, among: readonly Rule[]) =>
     among.filter((rule) => applying.includes(rule) && rule.transform === `allow_with_${transform}`);
 
+  const granting = owner.filter((rule) => grants(rule) && applying.includes(rule));
+
+  function meetsRowConditions(record: Issue, isTrue: (rule: Rule) => boolean): boolean {
+    const isTrueOfFilter = judge.on({ world: question.world, action: 'filter_record' }, record);
+    const keeps = (tier: readonly Rule[]) =>
+      applyingWith('filter_records', tier).length === 0 || tier.filter(grants).some(isTrueOfFilter);
+    return (
+      (granting.length === 0 || granting.some(isTrue)) &&
+      !rules.filter(denies).some((rule) => (isTrue(rule) && !certain.includes(rule)) || isTrueOfFilter(rule)) &&
+      applyingWith('scope_query', rules).every(isTrue) &&
+      keeps(owner) &&
+      keeps(agent)
+    );
+  }
+
+  const refused = granting.length === 0 || certain.some(denies);
   return {
-    refused: !owner.some((rule) => grants(rule) && applying.includes(rule)) || certain.some(denies),
+    refused,
     applying,
     certain,
     test(record, after) {
       const isTrue = judge.on(question, record, after);
-      const isTrueOfFilter = judge.on({ world: question.world, action: 'filter_record' }, record);
-      const keeps = (tier: readonly Rule[]) =>
-        applyingWith('filter_records', tier).length === 0 || tier.filter(grants).some(isTrueOfFilter);
-      const passes =
-        owner.filter(grants).some(isTrue) &&
-        !rules.filter(denies).some((rule) => isTrue(rule) || isTrueOfFilter(rule)) &&
-        applyingWith('scope_query', rules).every(isTrue) &&
-        keeps(owner) &&
-        keeps(agent);
-      return passes ? rules.filter(isTrue) : undefined;
+      return !refused && meetsRowConditions(record, isTrue) ? rules.filter(isTrue) : undefined;
     },
+    hides: (record) => !meetsRowConditions(record, judge.on(question, record)),
   };
 }
 
 /** The hold that some rules ask for, if any does. */
-export function holdOf(rules: readonly Rule[]): Outcome | undefined {
+export function holdOf(rules: readonly Rule[]): Extract<Outcome, { is: 'held' }> | undefined {
   const deferring = rules.filter(defers);
   if (deferring.length === 0) return undefined;
   return {

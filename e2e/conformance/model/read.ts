@@ -1,10 +1,8 @@
 import { ABSENT, DENIED, type Outcome, type Principal, type Query, type Shown, type World } from './call.ts';
-import { CLEARANCES, FIELD_GROUPS, FIELDS, SAMPLES, sensitivityOf, type Field, type Row } from './issue.ts';
+import { CLEARANCES, FIELD_GROUPS, FIELDS, REDACTED, SAMPLES, sensitivityOf, type Field, type Row } from './issue.ts';
 import type { Judge } from './judge.ts';
 import { holdOf, match } from './match.ts';
 import { defers, type Rule } from './rule.ts';
-
-const REDACTED = '[REDACTED]';
 
 function isRetained(field: Field, rules: readonly Rule[], { clearance = 'internal' }: Principal): boolean {
   return (
@@ -15,9 +13,10 @@ function isRetained(field: Field, rules: readonly Rule[], { clearance = 'interna
 
 function maskOf(field: Field, rules: readonly Rule[]): 'full' | 'domain' | undefined {
   const masked = rules.flatMap((rule) => rule.masks ?? []);
-  if (field !== 'assignee_email') return masked.includes(field) ? 'full' : undefined;
-  if (masked.includes('assignee')) return 'full';
-  return masked.includes(field) ? 'domain' : undefined;
+  const names = (name: Field) => masked.includes(name) || masked.includes(`${name}=full`);
+  if (field !== 'assignee_email') return names(field) ? 'full' : undefined;
+  if (names('assignee') || masked.includes('assignee_email=full')) return 'full';
+  return names(field) ? 'domain' : undefined;
 }
 
 function maskPatterns(field: Field, row: Row, rules: readonly Rule[]): unknown {
@@ -48,8 +47,10 @@ export function list(judge: Judge, world: World, query: Query, limit: number, fo
   const firesOn = (row: Row) => (field: Field) => String(maskPatterns(field, row, applying)) !== String(row[field]);
   const visible = found.filter((row) => test(row)?.some(defers) === false && !query.reads.some(firesOn(row)));
   const cap = Math.min(limit, ...applying.flatMap((rule) => rule.cap ?? []));
-  const records = visible.slice(0, cap).map((row) => show(row, applying, world.principal));
-  return holdOf(certain) ?? { is: 'read', records };
+  const records = visible.map((row) => show(row, applying, world.principal));
+  const length = Math.max(1, Math.ceil(records.length / cap));
+  const pages = Array.from({ length }, (_, page) => records.slice(page * cap, (page + 1) * cap));
+  return holdOf(certain) ?? { is: 'read', pages };
 }
 
 export function get(judge: Judge, world: World, key: string): Outcome {
@@ -58,5 +59,5 @@ export function get(judge: Judge, world: World, key: string): Outcome {
   const row = world.rows.find((candidate) => candidate.key === key);
   const rules = row && test(row);
   if (!rules) return ABSENT;
-  return holdOf(rules) ?? { is: 'read', records: [show(row, rules, world.principal)] };
+  return holdOf(rules) ?? { is: 'read', pages: [[show(row, rules, world.principal)]] };
 }

@@ -30,7 +30,7 @@ export interface Rule {
   readonly restrictOnly?: boolean;
   readonly fieldGroups?: readonly (keyof typeof FIELD_GROUPS)[];
   readonly cap?: number;
-  readonly masks?: readonly Field[];
+  readonly masks?: readonly (Field | `${Field}=full`)[];
   readonly patterns?: { readonly fields: readonly Field[]; readonly categories: readonly (keyof typeof SAMPLES)[] };
   readonly writeGroups?: readonly (keyof typeof WRITE_GROUPS)[];
   readonly guards?: readonly Field[];

@@ -3,7 +3,6 @@ import { ABSENT, DENIED, type Outcome, type World, type Write } from './call.ts'
 import { fieldsOf, REQUIRED, UNSET, WRITE_GROUPS, type Changes, type Field, type Issue } from './issue.ts';
 import type { Judge } from './judge.ts';
 import { holdOf, match } from './match.ts';
-import { get } from './read.ts';
 import { comparisonsOf, conditionOf, isFor, mentionsField, mentionsRecord, type Action, type Rule } from './rule.ts';
 
 /** A call is every action that it performs. */
@@ -46,7 +45,7 @@ export function write(judge: Judge, world: World, call: Write): Outcome {
   /** The rules that are true of a write, or undefined if any of its actions fails. */
   function rulesOf(input: Changes): Rule[] | undefined {
     const after: Issue = { ...(stored ?? UNSET), ...input };
-    const results = matchesOf(input).map(({ refused, test }) => (refused ? undefined : test(stored ?? after, after)));
+    const results = matchesOf(input).map(({ test }) => test(stored ?? after, after));
     return results.every((rules) => rules !== undefined) ? results.flat() : undefined;
   }
 
@@ -57,12 +56,15 @@ export function write(judge: Judge, world: World, call: Write): Outcome {
   if (matchesOf(changes).some(({ refused }) => refused)) return DENIED;
   if (fieldsOf(changes).some((field) => isRespelled(field, changes[field], comparisons))) return DENIED;
 
-  const seen = kind === 'create' ? undefined : get(judge, world, call.key).is;
-  if (kind !== 'create' && (!stored || seen === 'absent')) return ABSENT;
+  // Row conditions hide a record even where `get` is refused outright. Otherwise an agent tier that forbids `get`
+  // would open the hidden records to writes, against Proposition 3.
+  const reading = match(judge, { world, action: 'get' });
+  if (kind !== 'create' && (!stored || reading.hides(stored))) return ABSENT;
+  const unreadable = kind !== 'create' && reading.refused;
   const rules = rulesOf(changes);
-  if (!rules) return seen === 'denied' ? ABSENT : DENIED;
+  if (!rules) return unreadable ? ABSENT : DENIED;
 
-  const refusal = seen === 'denied' && comparisons.some(mentionsRecord) ? ABSENT : DENIED;
+  const refusal = unreadable && comparisons.some(mentionsRecord) ? ABSENT : DENIED;
   const shaped = shape(changes, rules);
   const dropped = fieldsOf(changes).filter((field) => !(field in shaped));
   const isNeeded = (field: Field) =>
@@ -74,5 +76,6 @@ export function write(judge: Judge, world: World, call: Write): Outcome {
   const again = rulesOf(shaped);
   if (!again || !isDeepStrictEqual(shape(shaped, again), shaped)) return refusal;
   const notApplied = fieldsOf(changes).filter((field) => shaped[field] !== changes[field]);
-  return holdOf([...rules, ...again]) ?? { is: 'written', changes: shaped, notApplied: notApplied.sort() };
+  const hold = holdOf([...rules, ...again]);
+  return hold ? { ...hold, changes: shaped } : { is: 'written', changes: shaped, notApplied: notApplied.sort() };
 }

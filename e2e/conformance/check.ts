@@ -1,0 +1,20 @@
+import fc from 'fast-check';
+
+const LONG_RUN = Number(process.env.CONFORMANCE_CASES ?? 0);
+const SEED = Number(process.env.CONFORMANCE_SEED ?? 1);
+
+/** Loading a bundle costs far more than a call, so each generated bundle serves this many cases. */
+export const CALLS = 10;
+
+/** Runs a property on `cases` cases, or as many as the long run asks for. One generated value holds `CALLS` cases. */
+export function check<Values extends [unknown, ...unknown[]]>(
+  cases: number,
+  arbitraries: { [At in keyof Values]: fc.Arbitrary<Values[At]> },
+  holds: (...values: Values) => Promise<void>,
+): Promise<void> {
+  return fc.assert(fc.asyncProperty<Values>(...arbitraries, holds), {
+    seed: SEED,
+    numRuns: Math.ceil((LONG_RUN || cases) / CALLS),
+    includeErrorInReport: true,
+  });
+}

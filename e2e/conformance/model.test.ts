@@ -1,0 +1,29 @@
+import { testLaws } from './laws.ts';
+import { modelOf } from './model/index.ts';
+import { isWithin } from './model/order.ts';
+
+describe('the reference model', () => testLaws(modelOf, 100));
+
+describe('the order that the laws use', () => {
+  const read = (...pages) => ({ is: 'read', pages });
+  const written = (changes) => ({ is: 'written', changes });
+  const held = (approvers, timeout, changes = undefined) => ({ is: 'held', approvers, timeout, changes });
+  const [a, b] = [{ key: 'A' }, { key: 'B' }];
+
+  test.each([
+    ['a denial', { is: 'denied' }, held(['x'], 60)],
+    ['a hold', held(['x'], 60), read([a])],
+    ['another route', held(['x', 'y'], 60), held(['x'], 60)],
+    ['an earlier deadline', held(['x'], 30), held(['x'], 60)],
+    ['a held write of fewer fields', held(['x'], 60, {}), held(['x'], 60, { summary: 's' })],
+    ['fewer rows', read([a]), read([a], [b])],
+    ['a lower cap', read([a], [b]), read([a, b])],
+    ['fewer fields', read([a]), read([{ ...a, summary: 's' }])],
+    ['a full mask', read([{ ...a, summary: '[REDACTED]' }]), read([{ ...a, summary: '[REDACTED]@x' }])],
+    ['a pattern mask', read([{ ...a, comments: ['a [REDACTED:ssn]'] }]), read([{ ...a, comments: ['a 1'] }])],
+    ['a dropped field', written({ summary: 's' }), written({ summary: 's', labels: [] })],
+    ['a tighter clamp', written({ story_points: 3 }), written({ story_points: 5 })],
+  ])('%s is strictly narrower', (_, narrow, wide) => {
+    expect([isWithin(narrow, wide), isWithin(wide, narrow)]).toEqual([true, false]);
+  });
+});
