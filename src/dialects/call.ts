@@ -40,8 +40,11 @@ export interface RecordCall {
 export interface ListCall extends RecordCall {
   readonly kind: 'list';
   readonly limit: number;
-  /** An offset counts visible rows. A cursor is one that an earlier page gave, or none for the first page. */
-  readonly start: { readonly offset: number } | { readonly cursor: string | undefined };
+  /**
+   * An offset counts visible rows, and `pages` whole pages of them, under the plan's cap. A cursor is one that an
+   * earlier page gave, or none for the first page.
+   */
+  readonly start: { readonly offset: number } | { readonly pages: number } | { readonly cursor: string | undefined };
   /** Joins the caller's query to the row test. It sends nothing yet. */
   search(rows: Predicate, view: View): Search;
   reply(page: Page): Reply;
@@ -96,6 +99,8 @@ export interface WriteCall extends RecordCall {
   /** There is no stored record: the arguments are the record, and setting a field is part of `action`. */
   readonly creates: boolean;
   readonly changes: readonly Change[];
+  /** The fields that a created record takes from the route. Policy reads them, and cannot drop them. */
+  readonly fixed?: ReadonlyMap<string, Value> | undefined;
   /** Without it, a write whose rules read the stored record is denied. */
   readonly lookUp: LookUp | undefined;
   /** The changes, with each value that policy reads in the spelling that policy reads. */

@@ -25,7 +25,7 @@ export interface Scan {
 /** Reads the backend's rows until the page is full. Its records are not shaped yet. */
 export async function fillPage(exchange: Exchange, scan: Scan): Promise<Page> {
   const { call, search, limit } = scan;
-  const { start } = call;
+  const start = 'pages' in call.start ? { offset: call.start.pages * limit } : call.start;
   if ('offset' in start) {
     const sought =
       scan.dropsNone && start.offset > 0 && Number.isFinite(start.offset) ? search.seek?.(start.offset) : undefined;

@@ -36,7 +36,8 @@ export function subjectsOf(
 ): (Subject & { row: Row })[] {
   const row = new Map(reading.row);
   for (const field of reads) {
-    const after = valueAfter(field, call.creates ? field.unset : row.get(field.name), changes);
+    const before = call.creates ? (call.fixed?.get(field.name) ?? field.unset) : row.get(field.name);
+    const after = valueAfter(field, before, changes);
     if (after !== undefined) row.set(AFTER + field.name, after);
     if (after !== undefined && call.creates) row.set(field.name, after);
   }

@@ -97,7 +97,7 @@ export class Slice {
   }
 
   /** Whether a value differs only in case or spacing from one that a rule compares it with. A backend may not care. */
-  misspells(field: Field, value: Value): boolean {
+  misspells(field: Pick<Field, 'name'>, value: Value): boolean {
     const paths = ['resource', 'context.after', 'context.input'].map((root) => `${root}.${field.name}`);
     const known = this.#candidates
       .flatMap(({ rule }) => rule.conditions.flatMap(atomsOf))
