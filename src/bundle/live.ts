@@ -39,15 +39,18 @@ export class LiveBundle {
   /** Reads the files again now. */
   reload(): void {
     const paths = this.#paths;
+    const started = Date.now();
     const before = signature(paths);
     try {
       const outcome = reload(this.#config, DISK, this.#loaded);
+      const after = signature(outcome.paths);
       // What was read across a swap is a mix of two versions. The next poll reads it again.
       if (signature(paths) !== before) return void (this.#seen = '');
-      this.#loaded = { bundle: outcome.bundle, reading: outcome.reading };
+      this.#loaded = outcome;
       this.#closed = outcome.errors.length > 0 && this.#config.onInvalidBundle === 'deny';
       this.#paths = outcome.paths;
-      this.#seen = signature(outcome.paths);
+      const added = outcome.paths.filter((path) => !paths.includes(path));
+      this.#seen = changedSince(added, started) ? '' : after;
       this.#onReload(outcome);
     } catch (error) {
       this.#seen = before;

@@ -8,12 +8,16 @@ import { compileBundle, type BundleConfig, type Compiled } from './load.ts';
 export interface Loaded {
   readonly bundle: Bundle;
   readonly reading: Reading;
+  /** Principals that a reload removed, and whose policy files are still there. */
+  readonly departed?: ReadonlySet<string>;
 }
 
 export interface Reloaded extends Loaded {
   /** In the owner's files, the principals or a connector. An older version of something is then in force. */
   readonly errors: readonly Problem[];
   readonly agentErrors: readonly Problem[];
+  /** The files of departed principals. They only warn. */
+  readonly leftBehind: readonly Problem[];
   /** Every path that was looked at. */
   readonly paths: readonly string[];
 }
@@ -48,7 +52,16 @@ export function reload(config: BundleConfig, files: Files, last: Loaded): Reload
   if (!result.bundle) result = retry((path) => path !== config.policies.agents && !isAgentFile(path));
 
   const { bundle, reading } = result.bundle ? { bundle: result.bundle, reading: result.reading } : last;
-  return { bundle, reading, errors: [...errors.values()], agentErrors: result.agentErrors, paths };
+  const isDeparted = (agent: string): boolean =>
+    !bundle.principals.byName.has(agent) && (last.bundle.principals.byName.has(agent) || !!last.departed?.has(agent));
+  const leftBehind = result.agentErrors.filter((problem) => isDeparted(agentOf(problem)));
+  const agentErrors = result.agentErrors.filter((problem) => !leftBehind.includes(problem));
+  const departed = new Set(leftBehind.map(agentOf));
+  return { bundle, reading, departed, errors: [...errors.values()], agentErrors, leftBehind, paths };
+}
+
+function agentOf({ file }: Problem): string {
+  return basename(file).split('.')[0] ?? '';
 }
 
 /** The present files, but for the stale paths, which are as they were: in their old state, or not there at all. */

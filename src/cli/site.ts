@@ -71,6 +71,7 @@ export class Site {
     const failed = crashed || problems.length > 0;
     if (crashed) this.log.error({ error: withoutMessage(outcome) }, 'the reload failed');
     for (const problem of problems) this.log.error(formatProblem(problem));
+    for (const problem of crashed ? [] : outcome.leftBehind) this.log.warn(formatProblem(problem));
     this.#warn();
     this.metrics.reloads.inc({ result: failed ? 'error' : 'ok' });
     this.metrics.bundleProblems.set(crashed ? 1 : problems.length);

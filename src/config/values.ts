@@ -10,7 +10,7 @@ export const nameSchema = z
 
 /** `host:port`, with an IPv6 host in brackets. */
 export const addressSchema = z
-  .string()
+  .string({ error: 'must be `host:port`' })
   .regex(/^(\[[\da-fA-F:.]+\]|[\w.-]+):\d{1,5}$/, { error: 'must be `host:port`', abort: true })
   .transform((text): Address => {
     const colon = text.lastIndexOf(':');

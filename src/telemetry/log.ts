@@ -13,8 +13,9 @@ export function createLog(): Logger {
 
 /** An exception without its message, which may quote the data that caused it. */
 export function withoutMessage(error: unknown): { type: string; code: unknown; at: string[] } {
-  const { name, code, stack } = Object(error);
+  const { name, code, message, stack } = Object(error);
   const frames = String(stack)
+    .replace(String(message), '')
     .split('\n')
     .filter((line) => /^ {4}at .*:\d+:\d+\)?$/.test(line));
   return { type: String(name ?? typeof error), code, at: frames.slice(0, 8).map((line) => line.slice(7)) };

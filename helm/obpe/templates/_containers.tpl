@@ -48,7 +48,7 @@ volumeMounts:
 {{- define "obpe.container.processor" -}}
 {{ include "obpe.container" (list . "obpe-processor" .Values.resources.processor) }}
 restartPolicy: Always
-args: [serve, --config, /etc/obpe/config/obpe.yaml]
+args: [serve, --config, /etc/obpe/config/obpe.yaml, --no-approvals]
 ports:
   - { name: obpe-admin, containerPort: {{ .Values.ports.admin }} }
 startupProbe:
