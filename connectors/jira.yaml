@@ -130,12 +130,58 @@ resources:
       changelog: { path: null, query: [changelog] }
     field_groups:
       summary:
-        [project, issuetype, summary, status, priority, resolution, security, assignee, reporter, labels, components,
-         fix_versions, story_points, created, updated, resolved, due, parent, subtasks, links, rank, sprint]
+        [
+          project,
+          issuetype,
+          summary,
+          status,
+          priority,
+          resolution,
+          security,
+          assignee,
+          reporter,
+          labels,
+          components,
+          fix_versions,
+          story_points,
+          created,
+          updated,
+          resolved,
+          due,
+          parent,
+          subtasks,
+          links,
+          rank,
+          sprint,
+        ]
       triage:
-        [project, issuetype, summary, status, priority, resolution, security, assignee, reporter, labels, components,
-         fix_versions, story_points, created, updated, resolved, due, parent, subtasks, links, rank, sprint,
-         description, environment, comments]
+        [
+          project,
+          issuetype,
+          summary,
+          status,
+          priority,
+          resolution,
+          security,
+          assignee,
+          reporter,
+          labels,
+          components,
+          fix_versions,
+          story_points,
+          created,
+          updated,
+          resolved,
+          due,
+          parent,
+          subtasks,
+          links,
+          rank,
+          sprint,
+          description,
+          environment,
+          comments,
+        ]
       contacts: [assignee, assignee_email, reporter, reporter_email]
     write_groups:
       triage: [priority, labels, components, assignee, story_points, due, status, resolution, comments]

@@ -25,6 +25,9 @@ export interface Shaper extends Projector {
   released(field: Field, masked: Mask | 'pattern' | undefined): void;
 }
 
+/** Leaves the text that a field itself shows: what is dropped anyway must not decide whether a mask fires. */
+const OWN_TEXT: Projector = { link: () => undefined, embedded: () => undefined };
+
 /** A restriction belongs to one resource, and lives as long as the cached plan that holds it. */
 const views = new WeakMap<Restriction, View>();
 
@@ -62,7 +65,7 @@ export function shapeRecord(record: JsonObject, exposures: readonly Exposure[], 
 
 /** Whether a pattern mask takes anything from a field of this record. */
 export function maskFires(record: JsonObject, { field, patterns }: Exposure): boolean {
-  const value = valueAt(record, field.path);
+  const value = project(valueAt(record, field.path), field.shape, OWN_TEXT);
   return value !== undefined && maskValue(value, patterns) !== value;
 }
 

@@ -25,7 +25,11 @@ export function readChanges(resource: Resource, { fields, update, transition }: 
     }
   }
   if (transition !== undefined && transition !== null) {
-    changes.push({ field: writable(resource, 'status', true), operation: 'set', wire: { id: transitionId(transition) } });
+    changes.push({
+      field: writable(resource, 'status', true),
+      operation: 'set',
+      wire: { id: transitionId(transition) },
+    });
   }
   return changes;
 }
@@ -45,7 +49,8 @@ export function printChanges(changes: readonly Change[]): JsonObject {
 
 function writable(resource: Resource, id: string, byTransition = false): Field {
   for (const field of resource.fields.values()) {
-    if (field.write && field.path.length === 2 && fieldId(field) === id && isStatus(field) === byTransition) return field;
+    if (field.write && field.path.length === 2 && fieldId(field) === id && isStatus(field) === byTransition)
+      return field;
   }
   throw badRequest(`the field ${cite(id)} cannot be written`);
 }
@@ -83,7 +88,8 @@ export function commentOf(given: Json): Json {
   if (typeof body !== 'string' && !isDocument(body)) throw badRequest("a comment's `body` must be text or a document");
   if (visibility === undefined || visibility === null) return { body };
   const audience = objectWith(visibility, '`visibility`', ['type', 'value', 'identifier']);
-  if (Object.values(audience).some((value) => typeof value !== 'string')) throw badRequest('`visibility` holds only text');
+  if (Object.values(audience).some((value) => typeof value !== 'string'))
+    throw badRequest('`visibility` holds only text');
   return { body, visibility: audience };
 }
 

@@ -94,7 +94,8 @@ function bind(name: string, operation: JiraOperation, connector: Connector, repo
   const grammar = GRAMMARS[form];
   const resource = connector.resources.get(operation.resource ?? '') ?? NO_RESOURCE;
   if (resource === NO_RESOURCE && grammar.decode !== described) report([], `the form \`${form}\` needs a \`resource\``);
-  if (grammar.action && action !== grammar.action) report([], `the form \`${form}\` needs \`action: ${grammar.action}\``);
+  if (grammar.action && action !== grammar.action)
+    report([], `the form \`${form}\` needs \`action: ${grammar.action}\``);
   if (grammar.needsField && operation.field === undefined) report([], `the form \`${form}\` needs a \`field\``);
   for (const field of [operation.field, ...Object.values(parameters).filter((read) => read !== '*')]) {
     if (field !== undefined && !resource.fields.has(field)) {

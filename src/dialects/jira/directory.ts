@@ -22,7 +22,10 @@ export function directory(visit: Visit): ListCall {
   const startAt = given.count('startAt') ?? 0;
   const parameters = forwarded(visit);
   const searched = parameters.flatMap(([name, value]) => (declared[name] === '*' ? [value] : []));
-  const filtered = fieldsNamed(resource, parameters.map(([name]) => declared[name] ?? ''));
+  const filtered = fieldsNamed(
+    resource,
+    parameters.map(([name]) => declared[name] ?? ''),
+  );
 
   return {
     kind: 'list',

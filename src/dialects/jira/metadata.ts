@@ -24,6 +24,7 @@ export function metadata(visit: Visit, shape: Shape): MetadataCall {
 /** The name of a field that the connector leaves out can itself be a secret. */
 function declared({ resources }: Connector, descriptions: Json): Json {
   const ids = new Set<Json | undefined>(['issuekey']);
-  for (const { fields } of resources.values()) for (const field of fields.values()) ids.add(fieldId(field) ?? 'issuekey');
+  for (const { fields } of resources.values())
+    for (const field of fields.values()) ids.add(fieldId(field) ?? 'issuekey');
   return recordsOf(descriptions).filter(({ id }) => ids.has(id));
 }

@@ -47,7 +47,13 @@ export function accountOf({ attributes }: Principal): string | undefined {
 }
 
 /** Checks a parsed query and conjoins it: `(policy) AND (caller) ORDER BY ...`. It sends nothing yet. */
-export function jqlQuery(given: Query, resource: Resource, rows: Predicate, view: View, principal: Principal): JqlQuery {
+export function jqlQuery(
+  given: Query,
+  resource: Resource,
+  rows: Predicate,
+  view: View,
+  principal: Principal,
+): JqlQuery {
   const { query, reads } = checkJql(given, { resource, view, account: accountOf(principal) });
   const fieldOf = (term: Term): Field | undefined => fieldCalled(resource, term.field.name);
   const namesValue = (term: Term): boolean =>

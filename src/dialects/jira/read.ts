@@ -56,7 +56,12 @@ export function comments(visit: Visit): ReadCall {
 }
 
 export function transitions(visit: Visit): ReadCall {
-  const given = argumentsOf(visit, ['transitionId', 'expand', 'includeUnavailableTransitions', 'sortByOpsBarAndStatus']);
+  const given = argumentsOf(visit, [
+    'transitionId',
+    'expand',
+    'includeUnavailableTransitions',
+    'sortByOpsBarAndStatus',
+  ]);
   const only = given.text('transitionId');
   return part(visit, [], {
     wrap: (answer) => recordsOf(answer['transitions']).filter(({ id }) => !only || id === only),

@@ -112,7 +112,10 @@ function pager(visit: Visit, query: JqlQuery) {
     if (byOffset) {
       const end = at.skip + records.length;
       const { total } = answer;
-      return { records, next: records.length > 0 && (typeof total !== 'number' || end < total) ? `${end}:` : undefined };
+      return {
+        records,
+        next: records.length > 0 && (typeof total !== 'number' || end < total) ? `${end}:` : undefined,
+      };
     }
     const token = answer['nextPageToken'];
     const next = typeof token === 'string' && token ? `${Math.max(at.skip - records.length, 0)}:${token}` : undefined;

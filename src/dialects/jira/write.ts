@@ -78,7 +78,10 @@ export function comment(visit: Visit): WriteCall {
       const saved = objectOf(answerOf(response));
       const record: JsonObject = {};
       putAt(record, field.path, { comments: [saved] });
-      const ids = { id: idOf(saved), self: typeof saved['self'] === 'string' ? relink(visit, saved['self']) : undefined };
+      const ids = {
+        id: idOf(saved),
+        self: typeof saved['self'] === 'string' ? relink(visit, saved['self']) : undefined,
+      };
       return {
         record,
         reply(shaped) {

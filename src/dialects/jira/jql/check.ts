@@ -50,7 +50,8 @@ function resolve(given: FieldRef, { resource }: Reader, reads: Field[]): { field
   const field = fieldCalled(resource, given.name);
   const name = field?.query[0];
   if (given.property !== undefined) throw refusal(`the properties of ${cite(given.name)} cannot be searched`);
-  if (!field || name === undefined) throw refusal(`the field ${cite(given.name)} is not one that the connector declares`);
+  if (!field || name === undefined)
+    throw refusal(`the field ${cite(given.name)} is not one that the connector declares`);
   reads.push(field);
   return { field, name };
 }
