@@ -13,6 +13,7 @@ const path = z
   .string()
   .regex(/^[^.]+(\.[^.]+)*$/, 'must be keys joined by dots')
   .refine((text) => !text.split('.').includes('__proto__'), 'must not name `__proto__`');
+export { path as pathSchema };
 const names = z.array(z.string());
 
 /** Dotted sub-keys that may be shown. Arrays are passed through, and a final `*` takes all that is below. */

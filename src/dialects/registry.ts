@@ -1,5 +1,6 @@
 import type { DialectDefinition } from './dialect.ts';
 import { jira } from './jira/dialect.ts';
+import { rest } from './rest/dialect.ts';
 
 /** By the name that a connector gives as `dialect`. */
-export const DIALECTS: Readonly<Record<string, DialectDefinition>> = { jira };
+export const DIALECTS: Readonly<Record<string, DialectDefinition>> = { jira, rest };
