@@ -10,6 +10,7 @@ const MOCKS = {
   jira: async (address) => (await import('../mocks/jira/index.ts')).startJiraMock(address),
   servicenow: async (address) => (await import('../mocks/servicenow/index.ts')).startServiceNowMock(address),
   github: async (address) => (await import('../mocks/github/index.ts')).startGitHubMock(address),
+  mcp: async (address) => (await import('../mocks/mcp/index.ts')).startMcpMock(address),
 } satisfies Record<string, Start>;
 
 export function mockCommand(): Command {

@@ -22,7 +22,8 @@ const SHARED_ROUTES = { ...ISSUE_ROUTES, ...COMMENT_ROUTES, ...METADATA_ROUTES }
 const cloudRouter = router({ ...CLOUD_SEARCH_ROUTES, ...SHARED_ROUTES });
 const datacenterRouter = router({ ...DATACENTER_SEARCH_ROUTES, ...SHARED_ROUTES });
 
-function answer(call: Call<JiraData>, cloud: boolean): Reply {
+/** Answers a call to the REST API. */
+export function answerJira(call: Call<JiraData>, cloud: boolean): Reply {
   const [, version, path] = /^\/rest\/api\/(2|3|latest)\/(.*)$/.exec(call.path) ?? [];
   if (version === '3' && !cloud) return { status: 302, headers: { location: `${call.origin}/login.jsp` } };
   const context = { ...call, cloud, adf: version === '3', api: `${call.origin}/rest/api/${version}` };
@@ -52,7 +53,7 @@ const SERVICES: Record<Deployment, Service<JiraData>> = {
       headers: { 'content-type': 'text/plain' },
       text: 'Client must be authenticated to access this resource.',
     },
-    answer: (call) => answer(call, true),
+    answer: (call) => answerJira(call, true),
   },
   datacenter: {
     ...SHARED,
@@ -68,7 +69,7 @@ const SERVICES: Record<Deployment, Service<JiraData>> = {
       headers: { 'content-type': 'text/html;charset=UTF-8', 'x-seraph-loginreason': 'AUTHENTICATED_FAILED' },
       text: '<html><head><title>Unauthorized (401)</title></head><body><h1>Unauthorized (401)</h1></body></html>',
     },
-    answer: (call) => answer(call, false),
+    answer: (call) => answerJira(call, false),
   },
 };
 
