@@ -1,4 +1,4 @@
-.PHONY: help build demo lint test fuzz
+.PHONY: help build demo lint test fuzz schemas test-install
 .DEFAULT_GOAL := help
 
 help: ## List the targets
@@ -24,5 +24,12 @@ test: node_modules ## Run the unit, property and end-to-end tests
 
 fuzz: node_modules ## Give each parser 100,000 inputs
 	FUZZ_RUNS=100000 npx jest --testTimeout 3600000 '\.fuzz\.test\.ts$$'
+
+test-install: node_modules ## Install the last commit from git and from a tarball, and run each demo
+	bash e2e/cli/install.sh
+
+schemas: node_modules ## Write schemas/ anew from the code that reads each format
+	npx tsx e2e/schemas/write.ts
+	npx prettier --write --log-level warn schemas
 
 include deploy/deploy.mk

@@ -7,6 +7,7 @@ import { explainFailure } from './failure.ts';
 
 /** In the order of the help text. Only the command that runs is loaded. */
 const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
+  demo: async () => (await import('./demo.ts')).demoCommand(),
   serve: async () => (await import('./serve.ts')).serveCommand(),
   'envoy-config': async () => (await import('./envoy-config.ts')).envoyConfigCommand(),
   check: async () => (await import('./check.ts')).checkCommand(),

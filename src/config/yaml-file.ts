@@ -89,7 +89,8 @@ function reportIssue(issue: z.core.$ZodIssue, base: KeyPath, report: Report): vo
   if (issue.code === 'invalid_union') {
     // Of the allowed forms, the one of the right type says most about what is wrong.
     const near = issue.errors.filter((form) => !form.some((one) => one.code === 'invalid_type' && !one.path.length));
-    const best = near.toSorted((a, b) => a.length - b.length)[0] ?? issue.errors[0];
+    const worded = /^(is|must) /.test(issue.message);
+    const best = near.toSorted((a, b) => a.length - b.length)[0] ?? (worded ? undefined : issue.errors[0]);
     if (best) return best.forEach((inner) => reportIssue(inner, at, report));
   }
   const detail = (issue.code === 'invalid_key' ? issue.issues[0]?.message : undefined) ?? issue.message;

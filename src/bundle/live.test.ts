@@ -1,0 +1,60 @@
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { writeVolume } from '../../e2e/deploy/testing/volume.ts';
+import { until } from '../../e2e/testing/until.ts';
+import { LiveBundle } from './live.ts';
+import { configIn, FILES, permit, ruleIds } from './testing/site.ts';
+
+let folder, live;
+const write = (path, text) => writeFileSync(join(folder, path), text);
+const swap = (text) => writeVolume(join(folder, 'owner'), { 'jira.cedar': text });
+const start = (keys = {}) => (live = new LiveBundle(configIn(folder, keys), () => undefined));
+
+beforeEach(() => {
+  folder = mkdtempSync(join(tmpdir(), 'obpe-'));
+  mkdirSync(join(folder, 'agents'));
+  write('principals.yaml', FILES['principals.yaml']);
+  swap(permit('first'));
+});
+afterEach(() => {
+  live?.stop();
+  rmSync(folder, { recursive: true });
+});
+
+test('it follows a ConfigMap’s swap, a new file and an edit, and leaves the old bundle as it was', async () => {
+  const old = start().current;
+  const agentRules = () => ruleIds(live.current.agents.get('bot')).join();
+  swap(permit('second'));
+  await until(() => ruleIds(live.current.owner).join() === 'second');
+  write('agents/bot.jira.cedar', permit('added'));
+  await until(() => agentRules() === 'added');
+  write('agents/bot.jira.cedar', permit('edited'));
+  await until(() => agentRules() === 'edited');
+  expect([ruleIds(old.owner), old.agents.size]).toEqual([['first'], 0]);
+});
+
+test('with `on_invalid_bundle: deny`, a broken owner file closes the path and a broken agent file does not', () => {
+  start({ on_invalid_bundle: 'deny' });
+  swap('permit (');
+  live.reload();
+  expect(live.current).toBeUndefined();
+  swap(permit('second'));
+  write('agents/bot.jira.cedar', 'permit (');
+  live.reload();
+  expect(ruleIds(live.current.owner)).toEqual(['second']);
+});
+
+test('when the agents’ folder vanishes, those that had a policy are denied', () => {
+  write('agents/bot.jira.cedar', permit('strict'));
+  start();
+  rmSync(join(folder, 'agents'), { recursive: true });
+  live.reload();
+  live.reload();
+  expect([...live.current.broken]).toEqual(['bot']);
+});
+
+test('it does not start on an error in any tier', () => {
+  write('agents/bot.jira.cedar', 'permit (');
+  expect(start).toThrow('bot.jira.cedar:1');
+});

@@ -1,0 +1,111 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { z } from 'zod';
+import { ApprovalsClient } from '../../approvals/client.ts';
+import { signInLink } from '../../approvals/sign-in/tokens.ts';
+import { callOn, send, statusLine } from './call.ts';
+import { heading, offer, say, sideBySide } from './screen.ts';
+import { APPROVER, CREDENTIAL, type Side, type Stage } from './stage.ts';
+import { HOLD, STEPS, type Outcome, type Step } from './steps.ts';
+
+const POLL_MS = 500;
+const DISPATCH_MS = 60_000;
+
+const holdSchema = z.object({
+  id: z.string(),
+  state: z.string(),
+  location: z.string(),
+  result: z.object({ status: z.int() }).optional(),
+});
+const auditSchema = z.object({
+  rules: z.array(z.object({ id: z.string(), tier: z.string() })),
+  operators: z.array(z.string()),
+  why: z.string().optional(),
+});
+
+/** Shows each call without and with policy. With `once` it approves its own hold; otherwise it runs until `stopping`. */
+export async function tour(stage: Stage, once: boolean, stopping: AbortSignal): Promise<void> {
+  heading('obpe demo');
+  say(
+    "The agent triage-bot makes each call twice: straight to a mock backend with the backend's credential, and through Envoy and obpe with none.",
+  );
+  for (const [index, step] of STEPS.entries()) await show(stage, step, index + 1);
+  const held = await show(stage, HOLD, STEPS.length + 1);
+  const { id, location } = holdSchema.parse(held.json);
+  if (once) {
+    const client = new ApprovalsClient(stage.approvals.url, stage.token);
+    await client.decide(id, { verdict: 'approve', digest: (await client.show(id)).digest, comment: '' });
+    heading(`${APPROVER} approves it`);
+  } else {
+    suggest(stage, location);
+    await invite(stage, id);
+  }
+
+  const ended = await poll(
+    stage.url + location,
+    once ? AbortSignal.any([stopping, AbortSignal.timeout(DISPATCH_MS)]) : stopping,
+  );
+  if (ended) {
+    const result = ended.result ? `, with the result ${statusLine(ended.result.status)}` : '';
+    if (!once) heading('Decided');
+    say(`The agent's poll gets: ${ended.state}${result}.`, 'green');
+    say(HOLD.describe(held).join(' '));
+  }
+  if (once && !(ended?.result?.status === 204 && HOLD.harmed(held)))
+    throw new Error('the approved call was not carried out');
+  if (once) heading('Every step went as expected.');
+}
+
+async function show(stage: Stage, step: Step, number: number): Promise<Outcome> {
+  const { method, path, body } = step.call;
+  const outcomeOn = async (side: Side): Promise<Outcome> => ({ ...(await callOn(side, step.call)), side });
+  const [without, within] = [await outcomeOn(stage.bare), await outcomeOn(stage.guarded)];
+  heading(`${number}. ${step.title}`);
+  say(`${method} ${path}`, 'cyan');
+  if (body) say(JSON.stringify(body), 'cyan');
+  if (within.status !== step.status) throw new Error(`step ${number} got ${statusLine(within.status)}: ${within.text}`);
+  const lines = (outcome: Outcome): string[] => [statusLine(outcome.status), ...step.describe(outcome)];
+  sideBySide(lines(without), lines(within));
+  say(`audit: ${auditOf(stage, within)}`, 'dim');
+  if (!step.harmed(without) || step.harmed(within)) throw new Error(`step ${number} did not go as expected`);
+  return within;
+}
+
+function auditOf({ folder }: Stage, { headers }: Outcome): string {
+  const lines = readFileSync(join(folder, 'audit.jsonl'), 'utf8').split('\n');
+  const line = lines.find((one) => one.includes(`"${headers.get('x-request-id')}"`));
+  const { rules, operators, why } = auditSchema.parse(JSON.parse(line ?? 'null'));
+  return `${rules.map(({ id, tier }) => `${id} (${tier})`).join(', ') || why} → ${operators.join(', ')}`;
+}
+
+function suggest({ url, guarded, folder }: Stage, location: string): void {
+  heading('Try it');
+  say('As the agent. An issue that it may not see answers like one that does not exist:');
+  for (const key of ['ENG-1', 'SEC-1']) offer(`curl ${guarded.urls.jira}/rest/api/2/issue/${key}`);
+  offer(`curl ${url}${location}`);
+  say('Straight to the mock:');
+  offer(`curl -H 'authorization: ${CREDENTIAL}' ${guarded.jira.url}/rest/api/2/issue/SEC-1`);
+  say('Edit the policy, which takes hold as you save it, and watch the audit log:');
+  offer(join(folder, 'policies/owner/jira.cedar'));
+  offer(`tail -f ${join(folder, 'audit.jsonl')}`);
+}
+
+async function invite({ approvals, token }: Stage, id: string): Promise<void> {
+  heading('Decide the held call');
+  say(`This link signs you in as ${APPROVER}, for 15 minutes:`);
+  offer(await signInLink(approvals, APPROVER, id));
+  say(`After that, sign in at ${approvals.url} with this token:`);
+  offer(token);
+  say('The agent is polling. Ctrl-C ends the demo and removes its files.');
+}
+
+/** Polls as the agent would. Gives the hold once it has ended, or nothing if told to stop first. */
+async function poll(url: string, signal: AbortSignal): Promise<z.output<typeof holdSchema> | undefined> {
+  while (!signal.aborted) {
+    const { status, json } = await send(url);
+    if (status === 200) return holdSchema.parse(json);
+    await sleep(POLL_MS, undefined, { signal }).catch(() => undefined);
+  }
+  return undefined;
+}
