@@ -49,6 +49,9 @@ export function loadConnector(
   }
   if (!file || !definition) throw new LoadError(problems);
 
+  for (const { fields } of Object.values(file.resources)) {
+    for (const [key, given] of Object.entries(fields)) fields[key] = definition.field?.(given) ?? given;
+  }
   const connector = buildConnector(file, axes, report);
   const options = conform(file.options, definition.options, within('options'));
   const operations = new Map(

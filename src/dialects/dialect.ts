@@ -1,6 +1,7 @@
 import type { z } from 'zod';
 import type { Connector, Resource } from '../connector/model.ts';
 import type { Report } from '../connector/problem.ts';
+import type { FieldFile } from '../connector/schema.ts';
 import type { Leaf, Predicate } from '../plan/predicate.ts';
 import type { Principal } from '../policy/principal.ts';
 import type { Slice } from '../policy/slice.ts';
@@ -53,6 +54,8 @@ export interface DialectDefinition<Operation = unknown, Options = unknown> {
   /** Extends `operationSchema`. */
   readonly operation: z.ZodType<Operation>;
   readonly options: z.ZodType<Options>;
+  /** Completes a field as it was written, for a backend that wraps every value in the same way. */
+  field?(given: FieldFile): FieldFile;
   /** The result is of use only if nothing was reported. */
   create(connector: Connector, operations: ReadonlyMap<string, Operation>, options: Options, report: Report): Dialect;
 }
