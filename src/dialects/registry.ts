@@ -1,6 +1,7 @@
 import type { DialectDefinition } from './dialect.ts';
 import { jira } from './jira/dialect.ts';
 import { rest } from './rest/dialect.ts';
+import { servicenow } from './servicenow/dialect.ts';
 
 /** By the name that a connector gives as `dialect`. */
-export const DIALECTS: Readonly<Record<string, DialectDefinition>> = { jira, rest };
+export const DIALECTS: Readonly<Record<string, DialectDefinition>> = { jira, rest, servicenow };

@@ -1,0 +1,68 @@
+import type { Field } from '../../connector/model.ts';
+import type { FieldFile } from '../../connector/schema.ts';
+import { isObject, member, type Json, type JsonObject } from '../../shape/json.ts';
+import { columnName, type Table } from './catalog.ts';
+
+export const VALUE = 'value';
+export const LABEL = 'display_value';
+/** A list of at most one record. A hidden record leaves it empty, as a missing one does. */
+export const RECORDS = 'records';
+
+/** The columns to read from a table, each with those to read from the record that it refers to. */
+export type ColumnTree = Map<string, ColumnTree>;
+
+/**
+ * Between backend and agent each column is a cell: its value and its display value. A reference's display value belongs
+ * to another record, so its cell holds that record instead, and policy decides on it like on any other.
+ */
+export function asCell(given: FieldFile): FieldFile {
+  const { value = VALUE, write } = given;
+  const embeds = typeof given.embeds === 'object' ? Object.values(given.embeds)[0] : given.embeds;
+  if (embeds === undefined) return { ...given, value, show: [VALUE, LABEL], embeds };
+  return { ...given, value, show: [VALUE], embeds: { [RECORDS]: embeds }, write: write && { ...write, keys: [LABEL] } };
+}
+
+/** A journal's value reads back empty, so its connector has policy read the display value. A write appends to it. */
+export function isJournal(field: Field): boolean {
+  return field.value[0]?.[0] === LABEL;
+}
+
+/** These columns and the id, with no dot-walk. */
+export function ownColumns(fields: readonly Field[]): ColumnTree {
+  return new Map(['sys_id', ...fields.map(columnName)].map((name) => [name, new Map()]));
+}
+
+/** The tree as `sysparm_fields` names it. */
+export function dotWalks(tree: ColumnTree): string[] {
+  return [...tree].flatMap(([name, below]) => [name, ...dotWalks(below).map((rest) => `${name}.${rest}`)]);
+}
+
+/** A row of the backend's, in its `all` form, as a record of cells. A column in any other form counts as not returned. */
+export function recordOf(row: JsonObject, table: Table, tree: ColumnTree, prefix = ''): JsonObject {
+  const record: JsonObject = {};
+  for (const [name, below] of tree) {
+    const cell = member(row, prefix + name);
+    const value = member(cell, VALUE);
+    if (!isScalar(value)) continue;
+    const target = table.columns.get(name)?.target;
+    if (target) {
+      const walk = `${prefix}${name}.`;
+      const exists = below.size > 0 && member(member(row, `${walk}sys_id`), VALUE);
+      record[name] = { [VALUE]: value, [RECORDS]: exists ? [recordOf(row, target, below, walk)] : [] };
+    } else {
+      const label = member(cell, LABEL);
+      record[name] = { [VALUE]: value, [LABEL]: isScalar(label) ? label : undefined };
+    }
+  }
+  return record;
+}
+
+/** The text of a record's column, or the empty string. */
+export function textOf(record: JsonObject | undefined, name: string): string {
+  const value = member(member(record, name), VALUE);
+  return typeof value === 'string' ? value : '';
+}
+
+function isScalar(value: Json | undefined): value is Json {
+  return value !== undefined && !isObject(value) && !Array.isArray(value);
+}
