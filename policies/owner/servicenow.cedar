@@ -39,7 +39,7 @@ when { principal.assignment_group_ids.contains(resource.assignment_group) };
 @id("critical_incident_needs_approval")
 @restrict_only
 @transform("defer")
-@approver("leads")
+@approver("on_call_lead")
 @reason("A person confirms each change to a critical incident.")
 permit (principal, action in [Action::"update", Action::"transition"], resource is Incident)
 when { resource.priority == 1 };

@@ -14,6 +14,8 @@ export const group = (n) => sysId('sys_user_group', n);
 
 /** The agent is in the Service Desk and Network groups. */
 export const GROUPS = [group(1), group(2)];
+export const SCOPE = `assignment_groupIN${GROUPS.join(',')}`;
+export const inScope = ({ data }) => data.incident.filter((row) => GROUPS.includes(row.assignment_group));
 
 export function principals(attributes = {}, clearance = 'confidential') {
   return {

@@ -51,12 +51,8 @@ export function withoutTextSearch({ segments, orderBy }: EncodedQuery, view: Vie
 }
 
 /** The fields of the listed record that a query reads. It throws a denial if it reads what is hidden in another. */
-export function fieldsRead(query: EncodedQuery, { connector, caller, table }: TableRequest, view: View): Field[] {
+export function fieldsRead(query: EncodedQuery, { connector, caller, table }: TableRequest): Field[] {
   return [...walksOf(query, table)].map(([name, [first, ...rest]]) => {
-    // Rows are left out where such a mask fires, and it would fire on the other record too.
-    if (first.target && view.get(first.field.name)?.patterns.length) {
-      throw denied(`the query reads \`${first.name}\`, a reference under a pattern mask`);
-    }
     let here = first.target;
     for (const column of rest) {
       if (!here || !isOpen(connector, caller, here, column)) {

@@ -36,7 +36,7 @@ export function listCall(request: TableRequest): ListCall {
       const policy = pushDown(rows, encodedQueryLanguage(table.resource));
       const query = conjoin(typeof policy === 'boolean' ? [] : policy, own);
       return {
-        reads: fieldsRead(own, request, view),
+        reads: fieldsRead(own, request),
         identity: query,
         seek: String,
         async fetch(position, limit, fields, backend) {
