@@ -11,6 +11,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
   serve: async () => (await import('./serve.ts')).serveCommand(),
   'envoy-config': async () => (await import('./envoy-config.ts')).envoyConfigCommand(),
   check: async () => (await import('./check.ts')).checkCommand(),
+  import: async () => (await import('./import.ts')).importCommand(),
   approvals: async () => (await import('./approvals.ts')).approvalsCommand(),
   mock: async () => (await import('./mock.ts')).mockCommand(),
 };
