@@ -112,7 +112,7 @@ export class Exchange {
   }
 
   /** Notes a denial for the audit line, and gives the fault to throw. */
-  denial({ why, matches }: Omit<Denial, 'gate'>, fault: (why: string) => Fault = denied): Fault {
+  denial({ why, matches }: Pick<Denial, 'why' | 'matches'>, fault: (why: string) => Fault = denied): Fault {
     this.trace.gate = 'deny';
     this.trace.matches = matches;
     return fault(why);

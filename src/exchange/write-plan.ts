@@ -57,11 +57,12 @@ export function refusalFor(
 ): (why: string) => Fault {
   const { call, reading, reads } = write;
   if (call.creates) return denied;
-  if (getting.gate === 'deny') return reads.length > 0 ? notFound : denied;
+  const unreadable = getting.gate === 'deny';
   const visible = decide(getting.rows, reading.row);
-  if (visible === true || (visible === undefined && !final)) return denied;
+  if (visible === true || (visible === undefined && !final)) return unreadable && reads.length > 0 ? notFound : denied;
   exchange.trace.rows = getting.rows;
-  throw exchange.denial({ why: 'the record is hidden', matches: rulesAgainst(getting, reading.row) }, notFound);
+  const matches = unreadable ? getting.matches : rulesAgainst(getting, reading.row);
+  throw exchange.denial({ why: 'the record is hidden', matches }, notFound);
 }
 
 /** Plans a write, shapes it, and plans the shaped write again if that changed it. It throws a denial. */

@@ -8,6 +8,8 @@ export interface Denial {
   /** For the audit line. */
   readonly why: string;
   readonly matches: readonly Match[];
+  /** The row conditions alone. What they hide from `get` stays hidden, or forbidding `get` would open it to writes. */
+  readonly rows: Predicate;
 }
 
 /** Some record could permit the call. */
@@ -35,19 +37,20 @@ export function admit(matches: Matches): Admission | Denial {
   const { rules, keepers } = matches;
   const denying = rules.filter(({ rule }) => rule.denies);
   const certain = denying.filter(({ when }) => when === true);
-  if (certain.length > 0) return { gate: 'deny', why: 'a rule forbids it', matches: certain };
   const granting = rules.filter(({ rule }) => rule.grants);
-  if (granting.length === 0) return { gate: 'deny', why: 'no owner permit applies', matches: [] };
-
   const filtering = TIERS.filter((tier) => rules.some(({ rule }) => rule.filters && rule.tier === tier));
   const keeping = (tier: Tier): Match[] => keepers.filter(({ rule }) => rule.tier === tier && !rule.restrictOnly);
-  const rows = and([
-    anyOf(granting),
-    not(anyOf([...denying, ...keepers.filter(({ rule }) => rule.denies)])),
-    ...rules.filter(({ rule }) => rule.scopes).map(({ when }) => when),
-    ...filtering.map((tier) => anyOf(keeping(tier))),
-  ]);
-  return { ...matches, gate: 'admit', rows: simplify(rows) };
+  const rows = simplify(
+    and([
+      granting.length === 0 || anyOf(granting),
+      not(anyOf([...denying.filter(({ when }) => when !== true), ...keepers.filter(({ rule }) => rule.denies)])),
+      ...rules.filter(({ rule }) => rule.scopes).map(({ when }) => when),
+      ...filtering.map((tier) => anyOf(keeping(tier))),
+    ]),
+  );
+  if (certain.length > 0) return { gate: 'deny', why: 'a rule forbids it', matches: certain, rows };
+  if (granting.length === 0) return { gate: 'deny', why: 'no owner permit applies', matches: [], rows };
+  return { ...matches, gate: 'admit', rows };
 }
 
 /** Every applying rule acts on the whole page. A defer that hangs on the row drops its rows and holds nothing. */

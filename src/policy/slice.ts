@@ -138,7 +138,7 @@ export class Slice {
       } catch (error) {
         if (!(error instanceof EvaluationError)) throw error;
         const matches = [{ rule, when: true, restriction: UNRESTRICTED }];
-        return { gate: 'deny', why: `\`${rule.id}\` cannot be evaluated: ${error.message}`, matches };
+        return { gate: 'deny', why: `\`${rule.id}\` cannot be evaluated: ${error.message}`, matches, rows: false };
       }
     }
     return admit({ rules, keepers, ceiling: this.#ceiling });
