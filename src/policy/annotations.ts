@@ -1,6 +1,6 @@
-import type { Connector, Field, Resource } from '../connector/model.ts';
+import { fieldsNamed, type Connector, type Field, type Resource } from '../connector/model.ts';
 import { quoted, suggest } from '../connector/problem.ts';
-import { meet, UNRESTRICTED, type Mask, type Restriction } from '../plan/restriction.ts';
+import { meet, UNRESTRICTED, type Bounds, type Mask, type Restriction } from '../plan/restriction.ts';
 
 const DEFAULT_DEFER_SECONDS = 3600;
 const MAX_DEFER_SECONDS = 30 * 86_400;
@@ -110,7 +110,7 @@ export function restrictionsOf(
   const writeGroups = groups('write_group', 'writeGroups');
   const masks = pairs(annotations, 'mask_fields');
   hideable('mask_fields', [...masks.keys()]);
-  for (const method of masks.values()) {
+  for (const method of [...masks.values()].flat()) {
     if (method !== '' && method !== 'full')
       complain('mask_fields', `unknown mask \`${method}\``, 'write `name` or `name=full`');
   }
@@ -119,7 +119,7 @@ export function restrictionsOf(
   const guarded = fields('write_guard_fields');
   const clamps = pairs(annotations, 'clamp');
   for (const name of fields('clamp', [...clamps.keys()])) {
-    if (!/^-?\d{1,15}$/.test(clamps.get(name) ?? ''))
+    if (!clamps.get(name)?.every((bound) => /^-?\d{1,15}$/.test(bound)))
       complain('clamp', `write the clamp as \`${name}=<whole number>\``);
     if (all.some((field) => field.name === name && !field.write?.clamp)) {
       complain('clamp', `\`${name}\` cannot be clamped`, 'its connector must declare a direction as `write.clamp`');
@@ -138,16 +138,13 @@ export function restrictionsOf(
       const written = writeGroups?.flatMap((group) => resource.writeGroups.get(group) ?? []);
       const parts = [...resource.fields.values()].map((field): Restriction => {
         const sources = lineage(field, resource);
-        const bound = Number(clamps.get(field.name));
         const only = <T>(value: T | undefined | false): Map<string, T> => new Map(value ? [[field.name, value]] : []);
         return {
           ...UNRESTRICTED,
           masks: only(maskOf(field, sources, masks)),
           patterns: only(sources.some((name) => scanned.includes(name)) && categories),
           guarded: new Set(sources.some((name) => guarded.includes(name)) ? [field.name] : []),
-          clamps: only(
-            clamps.has(field.name) && { min: -Infinity, max: Infinity, [field.write?.clamp ?? 'max']: bound },
-          ),
+          clamps: only(boundsOf(field, clamps.get(field.name)?.map(Number))),
         };
       });
       const copies = [...resource.fields.values()].filter(({ follows }) => follows && shown?.includes(follows));
@@ -167,26 +164,37 @@ function names({ masks, patterns, guarded, clamps }: Restriction): boolean {
 
 /** A field and those whose value it gives away: the one that it repeats, and those that it lies inside. */
 function lineage(field: Field, resource: Resource): string[] {
-  const holder = field.holder === undefined ? undefined : resource.fields.get(field.holder);
-  return [field.name, ...(field.follows ? [field.follows] : []), ...(holder ? lineage(holder, resource) : [])];
+  const sources = new Set([field]);
+  for (const { follows, holder } of sources) {
+    const next = [follows, holder].filter((name) => name !== undefined);
+    for (const source of fieldsNamed(resource, next)) sources.add(source);
+  }
+  return [...sources].map(({ name }) => name);
 }
 
-function maskOf(field: Field, sources: readonly string[], masks: ReadonlyMap<string, string>): Mask | undefined {
+function maskOf(field: Field, sources: readonly string[], masks: ReadonlyMap<string, string[]>): Mask | undefined {
   if (sources.slice(1).some((name) => masks.has(name))) return 'full';
   if (!masks.has(field.name)) return undefined;
-  return field.mask === 'full' || masks.get(field.name) === 'full' ? 'full' : 'partial';
+  return field.mask === 'full' || masks.get(field.name)?.includes('full') ? 'full' : 'partial';
+}
+
+function boundsOf({ write }: Field, given: readonly number[] | undefined): Bounds | undefined {
+  if (!given) return undefined;
+  return write?.clamp === 'min'
+    ? { min: Math.max(...given), max: Infinity }
+    : { min: -Infinity, max: Math.min(...given) };
 }
 
 function list(annotations: Annotations, name: string): string[] {
   return (annotations.get(name) ?? '').split(',').flatMap((item) => item.trim() || []);
 }
 
-/** Items of the form `name` or `name=value`. */
-function pairs(annotations: Annotations, name: string): Map<string, string> {
-  return new Map(
-    list(annotations, name).map((item) => {
-      const [key = '', ...value] = item.split('=');
-      return [key.trim(), value.join('=').trim()];
-    }),
-  );
+/** Items of the form `name` or `name=value`. A name that is repeated keeps every value, so that the strictest acts. */
+function pairs(annotations: Annotations, name: string): Map<string, string[]> {
+  const values = new Map<string, string[]>();
+  for (const item of list(annotations, name)) {
+    const [key = '', ...value] = item.split('=').map((part) => part.trim());
+    values.set(key, [...(values.get(key) ?? []), value.join('=')]);
+  }
+  return values;
 }

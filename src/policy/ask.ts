@@ -2,7 +2,7 @@ import type { CedarValueJson } from '@cedar-policy/cedar-wasm/nodejs';
 import { AFTER, type Row } from '../plan/predicate.ts';
 import { withCedar } from './cedar.ts';
 import type { Datum, Scene } from './evaluate.ts';
-import { PRINCIPAL_TYPE } from './schema.ts';
+import { hasAfter, PRINCIPAL_TYPE } from './schema.ts';
 import type { Term } from './term.ts';
 
 type Attributes = Record<string, CedarValueJson>;
@@ -30,7 +30,7 @@ export function askCedar(term: Term, scene: Scene, row: Row): boolean | undefine
           ...(context && { ...context.clock, now: cedarValue(context.clock.now, 'datetime') }),
           input: record(context?.input ?? []),
           history: record(context?.history?.[scene.tier] ?? [], false),
-          after: record(after),
+          ...(hasAfter(scene.action) && { after: record(after) }),
         },
         entities: [
           { uid: principal, attrs: record(scene.principal.attributes, false), parents: [] },

@@ -1,9 +1,9 @@
-import { isAttribute, type Resource, type Value } from '../connector/model.ts';
+import { fieldsNamed, isAttribute, type Resource, type Value } from '../connector/model.ts';
 import { parseTime } from '../connector/value.ts';
 import { EvaluationError, isLike, type Scalar } from '../plan/predicate.ts';
 import type { Tier } from '../plan/rule.ts';
 import type { Principal } from './principal.ts';
-import { PRINCIPAL_TYPE } from './schema.ts';
+import { hasAfter, PRINCIPAL_TYPE } from './schema.ts';
 import { entity, type Term } from './term.ts';
 
 /** The trusted clock. `weekday` is 1 on Monday and 7 on Sunday. */
@@ -137,10 +137,11 @@ function lookUp([root, first, second]: readonly string[], scene: Scene): Datum |
 
 function has(path: readonly string[], scene: Scene): boolean {
   const [root, first, second] = path;
-  const name = root === 'resource' ? first : root === 'context' && first === 'after' ? second : undefined;
-  if (name === undefined) return (root === 'context' && second === undefined) || lookUp(path, scene) !== undefined;
-  const field = scene.resource.fields.get(name);
-  return field !== undefined && isAttribute(field);
+  const isField = (name: string): boolean => fieldsNamed(scene.resource, [name]).some(isAttribute);
+  if (root === 'resource') return isField(String(first));
+  if (root !== 'context') return root === 'principal' && lookUp(path, scene) !== undefined;
+  if (first === 'after') return hasAfter(scene.action) && (second === undefined || isField(second));
+  return (second === undefined && (first === 'input' || first === 'history')) || lookUp(path, scene) !== undefined;
 }
 
 function isOfType(term: Term | undefined, type: string | undefined, scene: Scene): boolean | undefined {

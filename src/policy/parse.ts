@@ -4,6 +4,7 @@ import { withCedar } from './cedar.ts';
 
 const MAX_DEPTH = 40;
 const STRINGS_AND_COMMENTS = /"(?:[^"\\]|\\.)*"|\/\/.*/g;
+const PREAMBLE = /^(for policy `\d+`, |failed to parse policy[^:]*: )/;
 
 /** One Cedar policy, and where it was written. */
 export interface ParsedPolicy {
@@ -69,8 +70,8 @@ function problemOf(error: DetailedError, text: string, at: (offset: number) => P
   const offset = Buffer.from(text)
     .subarray(0, location?.start ?? 0)
     .toString().length;
-  const message = error.message.replace(/^(for policy `\d+`, |failed to parse policy[^:]*: )/, '');
-  return { ...at(offset), message, help: error.help ?? location?.label ?? undefined };
+  const help = error.help?.replace(PREAMBLE, '') ?? location?.label ?? undefined;
+  return { ...at(offset), message: error.message.replace(PREAMBLE, ''), help };
 }
 
 function tooDeep(code: string): number | undefined {

@@ -32,7 +32,8 @@ export function residual(term: Term, scene: Scene): Predicate {
   if (term.op === 'if-then-else' && first && second && third) {
     const condition = residual(first, scene);
     if (typeof condition === 'boolean') return residual(condition ? second : third, scene);
-    return or([and([condition, residual(second, scene)]), and([not(condition), residual(third, scene)])]);
+    const [yes, no] = [residual(second, scene), residual(third, scene)];
+    return yes === no ? yes : or([and([condition, yes]), and([not(condition), no])]);
   }
   return atom(term, scene);
 }

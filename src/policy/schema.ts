@@ -6,8 +6,10 @@ export const PRINCIPAL_TYPE = 'Agent';
 
 type Typed = readonly [name: string, type: FieldType | AttributeType];
 
-/** The actions that change nothing, and so have no `context.after`. */
-const READS = ['list', 'get', 'filter_record'];
+/** An action that changes nothing has no `context.after`. */
+export function hasAfter(action: string): boolean {
+  return !['list', 'get', 'filter_record'].includes(action);
+}
 
 /** The Cedar schema of one upstream, for a tier with these counters. */
 export function cedarSchema(
@@ -27,7 +29,7 @@ export function cedarSchema(
   const appliesTo = (action: string) => ({
     principalTypes: [PRINCIPAL_TYPE],
     resourceTypes: resources.map(({ name }) => name),
-    context: { type: 'Record' as const, attributes: READS.includes(action) ? shared : { ...shared, after } },
+    context: { type: 'Record' as const, attributes: hasAfter(action) ? { ...shared, after } : shared },
   });
   return {
     '': {

@@ -2,14 +2,14 @@ import { fieldsNamed, type Field, type Resource, type Value } from '../connector
 import { ceilingOf } from '../plan/ceiling.ts';
 import { admit, planCollection, planOf, rulesFor } from '../plan/plan.ts';
 import type { Admission, CollectionPlan, Denial, Plan } from '../plan/plan.ts';
-import { and, EvaluationError, leavesOf, type Predicate, type Row } from '../plan/predicate.ts';
+import { and, EvaluationError, isLike, leavesOf, type Predicate, type Row } from '../plan/predicate.ts';
 import { UNRESTRICTED, type Restriction } from '../plan/restriction.ts';
 import type { Match, Tier } from '../plan/rule.ts';
 import type { CompiledRule } from './compile.ts';
 import { members, type Context } from './evaluate.ts';
 import type { Principal } from './principal.ts';
 import { residual, UNKNOWN } from './residual.ts';
-import { atomsOf, namesUnder, subterms } from './term.ts';
+import { atomsOf, namesUnder, subterms, type Term } from './term.ts';
 
 const MAX_CACHED_PLANS = 64;
 
@@ -97,17 +97,23 @@ export class Slice {
   }
 
   /** Whether a value differs only in case or spacing from one that a rule compares it with. A backend may not care. */
-  misspells(field: Pick<Field, 'name'>, value: Value): boolean {
+  misspells(field: Pick<Field, 'name'> & Partial<Field>, value: Value): boolean {
     const paths = ['resource', 'context.after', 'context.input'].map((root) => `${root}.${field.name}`);
-    const known = this.#candidates
+    const atoms = this.#candidates
       .flatMap(({ rule }) => rule.conditions.flatMap(atomsOf))
-      .filter(({ reads }) => reads.some((path) => paths.includes(path)))
-      .flatMap((atom) => [
-        ...subterms(atom).flatMap((term) => term.value ?? []),
-        ...namesUnder('principal.', atom.reads).flatMap((name) => members(this.principal.attributes.get(name) ?? [])),
-      ]);
-    const fold = (text: unknown): string => String(text).normalize('NFKC').trim().toLowerCase();
-    return members(value).some((given) => !known.includes(given) && known.some((one) => fold(one) === fold(given)));
+      .filter(({ reads }) => reads.some((path) => paths.includes(path)));
+    // Free text is stored as it is written, so only a name that the backend looks up can slip past a pattern.
+    const patterns = field.write?.keys ? atoms.flatMap(subterms).filter(({ op }) => op === 'like') : [];
+    const known = atoms.flatMap((atom) => [
+      ...subterms(atom).flatMap((term) => term.value ?? []),
+      ...namesUnder('principal.', atom.reads).flatMap((name) => members(this.principal.attributes.get(name) ?? [])),
+    ]);
+    const fold = (text: unknown): string => String(text).normalize('NFKC').toLowerCase();
+    return members(value).some((given) => {
+      const folded = fold(given).trim();
+      const slips = ({ names }: Term): boolean => !isLike(String(given), names) && isLike(folded, names.map(fold));
+      return !known.includes(given) && (known.some((one) => fold(one).trim() === folded) || patterns.some(slips));
+    });
   }
 
   #candidatesFor(rules: readonly CompiledRule[], action: string): Candidate[] {
