@@ -33,3 +33,4 @@ schemas: node_modules ## Write schemas/ anew from the code that reads each forma
 	npx prettier --write --log-level warn schemas
 
 include deploy/deploy.mk
+include e2e/conformance/conformance.mk

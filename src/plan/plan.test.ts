@@ -1,0 +1,40 @@
+// The plans that policy files give are in `../policy/testing/plans.yaml`.
+import { mapOf } from '../policy/testing/tracker.ts';
+import { admit, meetPlans, planOf, restricts } from './plan.ts';
+import { UNRESTRICTED } from './restriction.ts';
+
+const match = (id, restriction) => ({
+  rule: { id, tier: 'owner', grants: true },
+  when: true,
+  restriction: { ...UNRESTRICTED, ...restriction },
+});
+
+test('a call that an owner permit applies to is admitted', () => {
+  const matches = { rules: [match('a')], keepers: [], ceiling: UNRESTRICTED };
+  expect(admit(matches)).toEqual({ ...matches, gate: 'admit', rows: true });
+});
+
+test('the plans of two actions meet: a defer in either holds the call, and each rule counts once', () => {
+  const [shared, capped, held] = [
+    match('shared'),
+    match('cap', { cap: 2 }),
+    match('held', { routes: mapOf({ x: 1 }) }),
+  ];
+  const [permit, defer] = [planOf(UNRESTRICTED, [shared, capped]), planOf(UNRESTRICTED, [shared, held])];
+  expect(meetPlans(permit, defer)).toEqual({
+    gate: 'defer',
+    restriction: { ...held.restriction, cap: 2 },
+    matches: [shared, capped, held],
+  });
+  expect(meetPlans(defer, permit).gate).toBe('defer');
+  expect(meetPlans(permit, { ...permit }).gate).toBe('permit');
+  expect(meetPlans(permit, permit)).toBe(permit);
+});
+
+test.each([
+  [{}, false],
+  [{ cap: 1 }, true],
+  ...['fields', 'writable'].map((part) => [{ [part]: new Set() }, true]),
+  [{ guarded: new Set('a') }, true],
+  ...['masks', 'patterns', 'clamps', 'routes'].map((part) => [{ [part]: mapOf({ a: 1 }) }, true]),
+])('restricts(%j) is %s', (part, verdict) => expect(restricts({ ...UNRESTRICTED, ...part })).toBe(verdict));

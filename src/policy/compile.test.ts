@@ -1,0 +1,37 @@
+import { cedarSchema } from './schema.ts';
+import { ATTRIBUTES, compile, dataOf, rule, rulesOf, TRACKER } from './testing/tracker.ts';
+import { parsePolicies, validatePolicies } from './parse.ts';
+
+test.each(dataOf('load-errors.yaml'))('loading: $name', ({ policy, errors = '', warnings = '' }) => {
+  expect(compile(policy)).toMatchObject({ errors, warnings });
+});
+
+test('a rule keeps its text, place, tier and reason', () => {
+  const text = '@id("b") @reason("why") permit (principal, action, resource);';
+  expect(rulesOf(`// first\n  ${text} // last`, 'agent')).toMatchObject([
+    { id: 'b', text, tier: 'agent', grants: false, reason: 'why', position: { file: 'p.cedar', line: 2, column: 3 } },
+  ]);
+});
+
+test('nesting is limited to 40 levels', () => {
+  const nested = (depth) => rule('@id("a") permit', 'get', `${'('.repeat(depth - 1)}true${')'.repeat(depth - 1)}`);
+  expect(compile(nested(40)).errors).toBe('');
+  expect(compile(nested(41)).errors).toBe('p.cedar:1:121: nested more than 40 deep\n');
+});
+
+test('a rule that is too large for Cedar is a load error, and the next file loads', () => {
+  const chain = Array.from({ length: 5000 }, (_, n) => `resource.points == ${n}`).join(' || ');
+  expect(compile(rule('@id("a") permit', 'get', chain)).errors).toBe(
+    'p.cedar:1:1: this rule is too large for Cedar\n  help: use a set, or split the rule\n',
+  );
+  expect(compile(rule('@id("a") permit', 'get')).errors).toBe('');
+});
+
+test('a schema that Cedar refuses is an error, not a pass', () => {
+  const policies = parsePolicies({ file: 'p.cedar', text: rule('permit', 'get') }, []);
+  const schema = cedarSchema(TRACKER, ATTRIBUTES, []);
+  delete schema[''].entityTypes.Agent;
+  const { errors, warnings } = validatePolicies(policies, schema);
+  expect(errors).toMatchObject([{ problem: { file: 'p.cedar', message: expect.stringContaining('Agent') } }]);
+  expect(warnings).toEqual([]);
+});
