@@ -1,7 +1,11 @@
 import { createRequire } from 'node:module';
+import { setFlagsFromString } from 'node:v8';
 import type * as Cedar from '@cedar-policy/cedar-wasm/nodejs';
 
 const MODULE = '@cedar-policy/cedar-wasm/nodejs';
+
+// V8 aborts the process if it deoptimizes a function in the middle of an inlined wasm call that returns an object.
+setFlagsFromString('--no-turbo-inline-js-wasm-calls');
 
 let instance: typeof Cedar | undefined;
 
