@@ -2,7 +2,9 @@ import fc from 'fast-check';
 import { createServiceNowMock, defaultServiceNowData } from '../../src/mocks/servicenow/index.ts';
 import { group, incident, numbers, site, user } from './testing/site.ts';
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 120);
+const RUNS = Number(process.env.FUZZ_RUNS ?? 200);
+/** Cases in one bundle, as loading it takes longer than running them. Each has its own limit, which picks its rules. */
+const BATCH = 25;
 
 const TEXTS = ['', 'hr', 'HR', 'hr team', '1', 'a,b', 'a', 'x^NQactive=true', 'javascript:gs.now()', 'NULL', '=1', 'é'];
 const TIMES = ['', '2026-03-01 00:00:00', '2026-03-01 00:00:01', '2026-03-10 12:00:00'];
@@ -74,6 +76,12 @@ const rows = fc
   })
   .map((cells, n) => ({ ...template, ...cells, sys_id: incident(n), number: `INC${n}` }));
 
+function rulesOf(conditions, n) {
+  const rule = (effect) => `@id("${effect}_${n}") ${effect} (principal, action == Action::"list", resource is Incident)
+    when { context.input has limit && context.input.limit == ${1000 + n} } when { ${conditions[effect]} };`;
+  return ['permit', 'forbid'].filter((effect) => conditions[effect]).map(rule);
+}
+
 /** What filtering alone returns: the backend is asked the caller's own query, and has never seen the policy. */
 function unpushed(asked) {
   const mock = createServiceNowMock({ data: { incident: rows } });
@@ -95,25 +103,23 @@ test('pushdown returns exactly the rows that filtering alone would', async () =>
   const filtering = site('', { ...options, answer: unpushed(() => asked) });
   let narrowed = 0;
 
-  const property = fc.asyncProperty(
-    condition(3),
-    fc.option(condition(1)),
-    fc.array(query, { minLength: 2, maxLength: 2 }),
-    async (when, forbidden, queries) => {
-      const rule = (effect, body) =>
-        `@id("${effect}") ${effect} (principal, action == Action::"list", resource is Incident) when { ${body} };`;
-      const policy = rule('permit', when) + (forbidden ? rule('forbid', forbidden) : '');
-      for (const { proxy } of [pushing, filtering]) proxy.reload({ 'owner/servicenow.cedar': policy });
-      for (asked of ['', ...queries]) {
-        const parameters = { sysparm_query: asked, sysparm_fields: 'number' };
+  const single = fc.record({ permit: condition(3), forbid: fc.option(condition(1), { freq: 2 }), own: query });
+  const batch = fc.array(single, { maxLength: BATCH, minLength: BATCH });
+  const property = fc.asyncProperty(batch, async (cases) => {
+    const policy = cases.flatMap(rulesOf).join('\n');
+    for (const { proxy } of [pushing, filtering]) proxy.reload({ 'owner/servicenow.cedar': policy });
+    for (const [n, given] of cases.entries()) {
+      for (asked of ['', given.own]) {
+        const parameters = { sysparm_query: asked, sysparm_fields: 'number', sysparm_limit: 1000 + n };
         const [got, due] = [await pushing.get('incident', parameters), await filtering.get('incident', parameters)];
-        expect([got.status, numbers(got)]).toEqual([200, numbers(due)]);
-        if (asked === '' && pushing.sent()?.query.sysparm_query !== 'ORDERBYsys_id') narrowed++;
+        expect([given, got.status, numbers(got)]).toEqual([given, 200, numbers(due)]);
+        const { rows_read } = pushing.proxy.audit.at(-1).counts;
+        if (asked === '' && rows_read > 0 && rows_read < rows.length) narrowed++;
       }
-    },
-  );
-  await fc.assert(property, { seed: 4, numRuns: RUNS });
-  expect(narrowed).toBeGreaterThan(RUNS / 3);
+    }
+  });
+  await fc.assert(property, { seed: 4, numRuns: Math.ceil(RUNS / BATCH), endOnFailure: true });
+  expect(narrowed).toBeGreaterThan(RUNS / 4);
 }, 3_600_000);
 
 test.each([

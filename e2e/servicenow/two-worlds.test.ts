@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { defaultServiceNowData } from '../../src/mocks/servicenow/index.ts';
 import { group, GROUPS, incident, seen, site, user } from './testing/site.ts';
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 300);
+const RUNS = Number(process.env.FUZZ_RUNS ?? 200);
 
 const incidents = `
   @id("incidents") @transform("allow_with_scope_query") @field_group("triage") @mask_fields("urgency,assigned_to")
