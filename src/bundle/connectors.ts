@@ -41,7 +41,7 @@ export function loadConnector(
     (at, message, help) =>
       report([...base, ...at], message, help);
 
-  const merged = chain.map(({ value }) => value).reduce(extend);
+  const merged = chain.map(({ value }) => value).reduce((base, own) => extend(inheritable(base, own), own));
   const file = conform(extend(merged, { extends: null }), connectorSchema, report);
   const definition = file && Object.hasOwn(DIALECTS, file.dialect) ? DIALECTS[file.dialect] : undefined;
   if (file && !definition) {
@@ -92,6 +92,12 @@ function parseOnce(source: Source): YamlFile {
   const yaml = parseYaml(source);
   parsed.set(source.file, { text: source.text, yaml });
   return yaml;
+}
+
+/** Operations and options belong to a dialect, so a connector that names another one inherits neither. */
+function inheritable(base: unknown, own: unknown): unknown {
+  if (!isMapping(base) || !isMapping(own) || (own['dialect'] ?? base['dialect']) === base['dialect']) return base;
+  return extend(base, { operations: null, options: null });
 }
 
 /** Mappings merge key by key, null removes an inherited key, and any other value takes the place of the base's. */

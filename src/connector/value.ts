@@ -2,7 +2,7 @@ import { ExactNumber, isObject, member, valueAt, type Json, type JsonObject } fr
 import type { Field, FieldType, Value } from './model.ts';
 
 const NUMBER = /^-?\d+(\.\d+)?$/;
-const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(Z|[+-]\d\d:?\d\d)?)?$/;
+const TIME = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d(?::\d\d(?:\.\d+)?)?)(?:(Z|[+-]\d\d:?\d\d)| UTC)?)?$/;
 /** The nodes of rich text whose children run on in one line. */
 const LINES = new Set(['paragraph', 'heading', 'codeBlock']);
 
@@ -10,6 +10,9 @@ const LINES = new Set(['paragraph', 'heading', 'codeBlock']);
 export function readField(field: Field, record: JsonObject): Value | undefined {
   const wire = valueAt(record, field.path);
   if (wire === undefined) return field.optional ? field.unset : undefined;
+  if (field.optional && field.value.length > 0 && isObject(wire)) {
+    return readValue(field, field.value.map((path) => valueAt(wire, path) ?? null).find((one) => one !== null) ?? null);
+  }
   return readValue(field, wire);
 }
 

@@ -1,5 +1,6 @@
 import type { Field, Resource, Value } from '../connector/model.ts';
 import type { Predicate } from '../plan/predicate.ts';
+import type { Restriction } from '../plan/restriction.ts';
 import type { Change } from '../plan/write.ts';
 import type { Json, JsonObject } from '../shape/json.ts';
 import type { View } from '../shape/view.ts';
@@ -110,7 +111,14 @@ export interface WriteCall extends RecordCall {
     backend: Backend,
   ): Promise<readonly Change[]>;
   /** Addressed to the id of `record` if there was a look-up. `fields` are those that the reply should hold. */
-  request(changes: readonly Change[], record: JsonObject | undefined, fields: readonly Field[]): UpstreamRequest;
+  request(
+    changes: readonly Change[],
+    record: JsonObject | undefined,
+    fields: readonly Field[],
+    restriction: Restriction,
+  ): UpstreamRequest;
+  /** Sends that request, for a protocol that must first put it in a session or an envelope. */
+  send?(request: UpstreamRequest, backend: Backend): Promise<UpstreamResponse>;
   /** Reads the backend's answer. A record in it comes back shaped. */
   result(response: UpstreamResponse): {
     readonly record?: JsonObject | undefined;

@@ -23,6 +23,10 @@ export interface Caller {
   readonly base: string;
   /** The upstream's own URL, with no trailing slash. */
   readonly origin: string;
+  /** The same object across bundles, to key what a dialect keeps for this upstream. */
+  readonly link: WeakKey;
+  /** Says in the audit line what the operator should know of a call that succeeds. It must hold no value. */
+  note(text: string): void;
   /** This caller's policy for an action, for a dialect that describes it to the agent. */
   slice(action: string, resource: Resource): Slice;
 }

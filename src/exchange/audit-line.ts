@@ -25,7 +25,7 @@ export function auditLine(trace: Trace, { outcome, status, why }: Ending): objec
     gate: trace.gate,
     outcome,
     status,
-    why,
+    why: why ?? trace.note,
     hold: trace.hold,
     rules: trace.matches.map(({ rule }) => ({ id: rule.id, tier: rule.tier, reason: rule.reason })),
     operators: operatorsOf(trace),

@@ -1,10 +1,13 @@
+import type { Readable } from 'node:stream';
 import type { Pool } from 'undici';
 import type { UpstreamConfig } from '../config/config.ts';
 import { readSource } from '../config/text-file.ts';
 import { badUpstream, Fault } from '../dialects/fault.ts';
-import type { Header, UpstreamRequest, UpstreamResponse } from '../dialects/http.ts';
+import { header, type Header, type UpstreamRequest, type UpstreamResponse } from '../dialects/http.ts';
 
 const MAX_CONNECTIONS = 128;
+/** How long a stream that is no longer read has to end, so that its connection can be used again. */
+const LINGER_MS = 100;
 
 /** Sends a whole request to an upstream. It rejects with a `Fault` if no complete answer comes. */
 export type Send = (upstream: UpstreamConfig, request: UpstreamRequest) => Promise<UpstreamResponse>;
@@ -18,7 +21,7 @@ export function directClient(bodyLimit: number): { send: Send; close(): Promise<
     return new undici.Pool(url.origin, { connections: MAX_CONNECTIONS, maxResponseSize: bodyLimit, connect });
   };
 
-  const send: Send = async (upstream, { method, path, headers, body }) => {
+  const send: Send = async (upstream, { method, path, headers, body, until }) => {
     const opening = pools.get(upstream.name) ?? poolOf(upstream);
     pools.set(upstream.name, opening);
     const deadline = new AbortController();
@@ -36,7 +39,11 @@ export function directClient(bodyLimit: number): { send: Send; close(): Promise<
       const received = Object.entries(response.headers).flatMap(([name, values = []]) =>
         [values].flat().map((value): Header => [name, value]),
       );
-      return { status: response.statusCode, headers: received, body: Buffer.from(await response.body.arrayBuffer()) };
+      const answer =
+        until && isPlainEventStream(received)
+          ? await readUntil(response.body, until)
+          : Buffer.from(await response.body.arrayBuffer());
+      return { status: response.statusCode, headers: received, body: answer };
     } catch (error) {
       if (!deadline.signal.aborted)
         throw badUpstream(`no answer from the backend: ${Reflect.get(Object(error), 'code')}`);
@@ -49,4 +56,24 @@ export function directClient(bodyLimit: number): { send: Send; close(): Promise<
     await Promise.allSettled([...pools.values()].map(async (pool) => (await pool).destroy()));
   };
   return { send, close };
+}
+
+function isPlainEventStream(headers: readonly Header[]): boolean {
+  return /^text\/event-stream/i.test(header(headers, 'content-type') ?? '') && !header(headers, 'content-encoding');
+}
+
+function readUntil(stream: Readable, until: (chunk: Buffer) => boolean): Promise<Buffer> {
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    const finish = (): void => resolve(Buffer.concat(chunks));
+    const take = (chunk: Buffer): void => {
+      chunks.push(chunk);
+      if (!until(chunk)) return;
+      stream.off('data', take).off('end', finish).resume();
+      const timer = setTimeout(() => stream.destroy(), LINGER_MS).unref();
+      stream.once('close', () => clearTimeout(timer));
+      finish();
+    };
+    stream.on('data', take).once('end', finish).on('error', reject);
+  });
 }

@@ -121,7 +121,7 @@ export class Exchange {
   async #send(request: UpstreamRequest, inPlace: boolean): Promise<UpstreamResponse> {
     const { link, trace } = this;
     const outbound = link.outbound(request, trace.traceparent);
-    const forward = inPlace ? this.#forward : undefined;
+    const forward = inPlace && !request.until ? this.#forward : undefined;
     if (inPlace) this.#forward = undefined;
     trace.counts.upstream_requests++;
     const send = (): Promise<UpstreamResponse> =>

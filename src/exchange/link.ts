@@ -33,7 +33,7 @@ export class Link {
   }
 
   /** A dialect's request as it goes on the wire. No header of the agent's is in it. */
-  outbound({ method, path, headers, body }: UpstreamRequest, traceparent: string | undefined): UpstreamRequest {
+  outbound({ method, path, headers, body, until }: UpstreamRequest, traceparent: string | undefined): UpstreamRequest {
     const all: Record<string, string> = { accept: 'application/json', 'user-agent': 'obpe', ...headers };
     const credential = this.credential();
     if (this.config.credential && credential !== undefined) all[this.config.credential.header] = credential;
@@ -42,7 +42,7 @@ export class Link {
       all['traceparent'] = `${traceparent.slice(0, 36)}${span}${traceparent.slice(52)}`;
     }
     const whole = this.#path + path;
-    return { method, path: whole.startsWith('/') ? whole : `/${whole}`, headers: all, body };
+    return { method, path: whole.startsWith('/') ? whole : `/${whole}`, headers: all, body, until };
   }
 
   /** An answer as a dialect reads it. What means the same for every backend becomes a `Fault` here. */

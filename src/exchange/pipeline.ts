@@ -152,6 +152,8 @@ export class Pipeline implements Mediator {
       principal,
       base,
       origin: link.origin,
+      link,
+      note: (text) => void (trace.note = text),
       slice: (...of) => exchange.slice(...of),
     });
     trace.operation = call.operation;

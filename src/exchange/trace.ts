@@ -27,6 +27,8 @@ export class Trace {
   plan: Plan | undefined;
   write: ShapedWrite | undefined;
   hold: string | undefined;
+  /** A dialect's remark on a call that succeeded. */
+  note: string | undefined;
   readonly counts = { upstream_requests: 0, rows_read: 0, rows_dropped: 0, rows_returned: 0, values_masked: 0 };
   /** A write's line is written before the write is sent. */
   audited = false;

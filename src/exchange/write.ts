@@ -54,7 +54,7 @@ export async function mediateWrite(exchange: Exchange, call: WriteCall): Promise
   const subjects = { acting: subjectsOf(write, changes), consulted: [write.reading] };
   const { shaped, request } = await passGate(exchange, subjects, (ledger) => {
     const shaped = planWrite(exchange, write, changes, ledger);
-    const request = call.request(shaped.changes, record, replyFields);
+    const request = call.request(shaped.changes, record, replyFields, shaped.plan.restriction);
     trace.write = shaped;
     ledger.count(subjectsOf(write, shaped.changes));
     const describe = () => ({
@@ -66,7 +66,7 @@ export async function mediateWrite(exchange: Exchange, call: WriteCall): Promise
   });
 
   exchange.services.auditWrite(trace);
-  const response = await exchange.backend.send(request);
+  const response = await (call.send?.(request, exchange.backend) ?? exchange.backend.send(request));
   trace.enter('shape');
   return replyTo(exchange, write, shaped, response);
 }
