@@ -1,7 +1,8 @@
 import type { DialectDefinition } from './dialect.ts';
 import { jira } from './jira/dialect.ts';
+import { mcp } from './mcp/dialect.ts';
 import { rest } from './rest/dialect.ts';
 import { servicenow } from './servicenow/dialect.ts';
 
 /** By the name that a connector gives as `dialect`. */
-export const DIALECTS: Readonly<Record<string, DialectDefinition>> = { jira, rest, servicenow };
+export const DIALECTS: Readonly<Record<string, DialectDefinition>> = { jira, mcp, rest, servicenow };
