@@ -52,7 +52,7 @@ function whereSet(field: Field, name: string, leaf: Comparison, negated: boolean
       ? { kind: 'or', of: [compare('<=', value - 1), compare('>', value)] }
       : { kind: 'and', of: [compare('>', value - 1), compare('<=', value)] };
   });
-  return { kind: negated ? 'and' : 'or', of: ranges };
+  return ranges.length > 1 ? { kind: negated ? 'and' : 'or', of: ranges } : ranges[0];
 }
 
 function text(value: Scalar): Operand {
