@@ -1,0 +1,3 @@
+@id("read_before_transition")
+forbid (principal, action == Action::"transition", resource is Issue)
+when { context.history.reads_of_this_issue == 0 };
