@@ -6,11 +6,14 @@ WORKDIR /opt/obpe
 COPY package.json package-lock.json ./
 RUN npm ci --omit=dev --ignore-scripts --no-audit --no-fund
 
-FROM dependencies AS build
-RUN npm ci --ignore-scripts --no-audit --no-fund
-COPY tsconfig.json ./
+FROM ${NODE_IMAGE} AS build
+WORKDIR /opt/obpe
+COPY package.json package-lock.json tsconfig.json ./
 COPY src src
-RUN npx tsc && chmod +x dist/cli/main.js
+# `make lint` checks the types, so of the development tools only the compiler is needed, at its locked version.
+RUN version=$(node -p "require('./package-lock.json').packages['node_modules/typescript'].version") \
+  && npx --yes --package "typescript@$version" tsc --noCheck --types null \
+  && chmod +x dist/cli/main.js
 
 FROM ${NODE_IMAGE}
 # iptables is for the init container that confines the agent.

@@ -1,11 +1,16 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { freePort } from '../transport/testing/rig.ts';
+import { loadBundle } from '../../src/bundle/load.ts';
+import { loadConfig } from '../../src/config/load.ts';
+import { runEnvoy } from '../../src/envoy/launch.ts';
+import { startJiraMock } from '../../src/mocks/jira/index.ts';
+import { freePort } from '../testing/ports.ts';
+import { spawnObpe } from '../testing/program.ts';
 import { render, secret } from './testing/chart.ts';
-import { eventually } from './testing/eventually.ts';
 import { ISSUER_KEYS } from './testing/issuer.ts';
-import { layOut, localAgent, obpe, startObpe } from './testing/local.ts';
+import { layOut, localAgent } from './testing/local.ts';
+import { istioGateway } from './testing/istio.ts';
 import { MODES } from './testing/modes.ts';
 import { shapedCalls } from './testing/shaped-calls.ts';
 
@@ -13,37 +18,46 @@ const folder = mkdtempSync(join(tmpdir(), 'obpe-'));
 const newRoot = () => mkdtempSync(join(folder, 'r'));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-test.each(Object.keys(MODES))('obpe check accepts the files of: %s', async (mode) => {
+test.each(Object.keys(MODES))('the files load with no warning: %s', (mode) => {
   const secrets = [
     ISSUER_KEYS,
     secret('jira', { header: 'Basic e30=' }),
     secret('postgres', { url: 'postgres://obpe@127.0.0.1:1/obpe' }),
   ];
   const config = layOut([...render(MODES[mode]), ...secrets], newRoot());
-  const { stdout, stderr } = await obpe('check', '--config', config);
-  expect(stdout + stderr).not.toMatch(/warning:/);
+  expect(loadBundle(loadConfig(config)).warnings).toEqual([]);
 });
 
 describe('the chart’s files, served by local processes', () => {
   const stops = [];
-  let listen, mock;
+  const port = {};
+  let mock;
+  const at = (name) => `127.0.0.1:${port[name]}`;
 
   beforeAll(async () => {
-    [listen, mock] = [await freePort(), `127.0.0.1:${await freePort()}`];
-    const admin = `127.0.0.1:${await freePort()}`;
+    for (const name of ['envoy', 'istio', 'processor', 'admin']) port[name] = await freePort();
+    mock = await startJiraMock();
     const config = layOut(render(), newRoot(), (given) => ({
       ...given,
-      listen: `127.0.0.1:${listen}`,
-      admin,
-      upstreams: { jira: { ...given.upstreams.jira, url: `http://${mock}` } },
+      listen: at('envoy'),
+      admin: at('admin'),
+      processor: at('processor'),
+      upstreams: { jira: { ...given.upstreams.jira, url: mock.url } },
     }));
-    stops.push(startObpe('mock', 'jira', '--listen', mock), startObpe('serve', '--config', config, '--with-envoy'));
-    await eventually(() => Promise.all([fetch(`http://${mock}/__health`), fetch(`http://127.0.0.1:${listen}/`)]));
-  });
+    const obpe = spawnObpe(['serve', '--config', config, '--with-envoy']);
+    stops.push(mock.close, obpe.stop);
+    await obpe.printed(/"ready"/);
+    stops.push((await runEnvoy(istioGateway(port.istio, port.processor), console.error)).stop);
+  }, 180_000);
   afterAll(() => Promise.all(stops.map((stop) => stop())));
 
-  shapedCalls({
-    asAgent: (script) => localAgent(listen, script),
-    journal: async () => (await fetch(`http://${mock}/__journal`)).json(),
+  describe.each([
+    ['obpe’s own Envoy', 'envoy'],
+    ['an Envoy with the Istio example’s patches', 'istio'],
+  ])('behind %s', (_, name) => {
+    shapedCalls({
+      asAgent: (script) => localAgent(port[name], script),
+      journal: () => mock.journal,
+    });
   });
 });

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { writeVolume } from '../../e2e/deploy/testing/volume.ts';
 import { until } from '../../e2e/testing/until.ts';
+import { DISK } from './files.ts';
 import { LiveBundle } from './live.ts';
 import { configIn, FILES, permit, ruleIds } from './testing/site.ts';
 
@@ -34,6 +35,21 @@ test('it follows a ConfigMap’s swap, a new file and an edit, and leaves the ol
   expect([ruleIds(old.owner), old.agents.size]).toEqual([['first'], 0]);
 });
 
+test('files that were read across a swap are not put in force', async () => {
+  const version = (n) =>
+    writeVolume(join(folder, 'owner'), { 'jira.a.cedar': permit(`a${n}`), 'jira.b.cedar': permit(`b${n}`) });
+  version(1);
+  start();
+  const { read } = DISK;
+  const spy = jest
+    .spyOn(DISK, 'read')
+    .mockImplementation((path) => (path.endsWith('b.cedar') && version(2), read(path)));
+  live.reload();
+  spy.mockRestore();
+  expect(ruleIds(live.current.owner)).toEqual(['a1', 'b1']);
+  await until(() => ruleIds(live.current.owner).join() === 'a2,b2');
+});
+
 test('with `on_invalid_bundle: deny`, a broken owner file closes the path and a broken agent file does not', () => {
   start({ on_invalid_bundle: 'deny' });
   swap('permit (');
@@ -45,13 +61,14 @@ test('with `on_invalid_bundle: deny`, a broken owner file closes the path and a 
   expect(ruleIds(live.current.owner)).toEqual(['second']);
 });
 
-test('when the agents’ folder vanishes, those that had a policy are denied', () => {
+test('when the agents’ folder vanishes, those that had a policy are denied, and the owner’s change takes hold', () => {
   write('agents/bot.jira.cedar', permit('strict'));
   start();
   rmSync(join(folder, 'agents'), { recursive: true });
   live.reload();
+  swap(permit('second'));
   live.reload();
-  expect([...live.current.broken]).toEqual(['bot']);
+  expect([[...live.current.broken], ruleIds(live.current.owner)]).toEqual([['bot'], ['second']]);
 });
 
 test('it does not start on an error in any tier', () => {

@@ -44,16 +44,27 @@ test('a broken owner file leaves its last good version in force, however often i
   expect([ruleIds(bundle.owner), places(errors)]).toEqual([['second'], ['owner/jira.cedar:1']]);
 });
 
-test('a broken owner file holds back no other file’s change', () => {
+test('a broken owner file holds back no change of the principals or of an agent', () => {
   const outcome = after({
     'owner/jira.cedar': BROKEN,
-    'owner/jira.new.cedar': permit('added'),
-    'owner/jria.cedar': permit('stray'),
     'principals.yaml': principals('bot'),
     'agents/bot.jira.cedar': permit('bot_second'),
   });
-  expect(ruleIds(outcome.bundle.owner)).toEqual(['first', 'added']);
   expect([agentsOf(outcome), ruleIds(outcome.bundle.agents.get('bot'))]).toEqual([['bot'], ['bot_second']]);
+});
+
+test.each([
+  ['broken', { 'owner/jira.moved.cedar': `${permit('first')}${BROKEN}` }],
+  ['misnamed', { 'owner/jria.cedar': permit('first') }],
+])('an owner’s rule that moves to a %s file is not lost', (_, moved) => {
+  expect(ruleIds(after({ 'owner/jira.cedar': permit('second'), ...moved }).bundle.owner)).toEqual(['first']);
+});
+
+test('with the principals and an owner file both broken, both are reported and an agent’s change takes hold', () => {
+  const changed = { 'principals.yaml': '[', 'owner/jira.cedar': BROKEN, 'agents/bot.jira.cedar': permit('bot_second') };
+  const { bundle, errors } = after(changed);
+  expect(places(errors)).toEqual(['principals.yaml:1', 'owner/jira.cedar:1']);
+  expect(ruleIds(bundle.agents.get('bot'))).toEqual(['bot_second']);
 });
 
 test.each([

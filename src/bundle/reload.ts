@@ -23,8 +23,9 @@ export interface Reloaded extends Loaded {
 }
 
 /**
- * Takes as much of a change as is sound. A broken file gives way to its last good version, so that one mistake holds
- * back no other change: a removed principal is denied even while an owner file is broken.
+ * Takes as much of a change as is sound, so that a removed principal is denied even while an owner file is broken. The
+ * owner's files and the connectors give way to their last good versions all together: a restriction may have moved from
+ * one file to another, and a mix could permit what neither version does.
  */
 export function reload(config: BundleConfig, files: Files, last: Loaded): Reloaded {
   const { attributes } = last.bundle.principals;
@@ -36,20 +37,15 @@ export function reload(config: BundleConfig, files: Files, last: Loaded): Reload
   const retry = (stale: (path: string) => boolean): Compiled =>
     compileBundle(config, withLastGood(fresh.reading, last.reading, new Set(all.filter(stale))), attributes);
 
-  let result = fresh;
-  const errors = new Map<string, Problem>();
-  const blamed = new Set<string>();
-  // One broken file can hide another, as policy is not checked without its principals and its connector.
-  while (!result.bundle) {
-    for (const problem of result.errors) errors.set(JSON.stringify(problem), problem);
-    const known = blamed.size;
-    for (const { file } of result.errors) blamed.add(file);
-    if (blamed.size === known) break;
-    result = retry((path) => blamed.has(displayName(path)));
-  }
-  if (!result.bundle)
-    result = retry((path) => path !== config.principals && path !== config.policies.agents && !isAgentFile(path));
-  if (!result.bundle) result = retry((path) => path !== config.policies.agents && !isAgentFile(path));
+  const apart = [config.principals, config.policies.agents ?? []].flat();
+  const blamed = apart.filter((path) => fresh.errors.some(({ file }) => file === displayName(path)));
+  const isOwners = (path: string): boolean => !apart.includes(path) && !isAgentFile(path);
+  let result = blamed.length > 0 ? retry((path) => blamed.includes(path)) : fresh;
+  // Broken principals hide the errors of policy, which is not checked without them.
+  const errors = new Map([...fresh.errors, ...result.errors].map((problem) => [JSON.stringify(problem), problem]));
+  if (!result.bundle) result = retry((path) => isOwners(path) || blamed.includes(path));
+  // Sound principals may still not fit the owner's old files.
+  if (!result.bundle) result = retry((path) => isOwners(path) || blamed.includes(path) || path === config.principals);
 
   const { bundle, reading } = result.bundle ? { bundle: result.bundle, reading: result.reading } : last;
   const isDeparted = (agent: string): boolean =>

@@ -1,22 +1,9 @@
-import { execFile, spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { execFile } from 'node:child_process';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { parse, stringify } from 'yaml';
-import { PACKAGE_ROOT } from '../../../src/config/package-root.ts';
 import { containersOf, filesOf, podOf } from './chart.ts';
 import { writeVolume } from './volume.ts';
-
-const OBPE = ['--import', 'tsx', join(PACKAGE_ROOT, 'src/cli/main.ts')];
-
-export const obpe = (...args: string[]) => promisify(execFile)(process.execPath, [...OBPE, ...args]);
-
-/** Starts `obpe`, and returns what stops it. */
-export function startObpe(...args: string[]) {
-  const child = spawn(process.execPath, [...OBPE, ...args], { stdio: ['ignore', 'ignore', 'inherit'] });
-  const ended = once(child, 'exit');
-  return () => (child.kill(), ended);
-}
 
 /** Runs a script as an agent whose Envoy is on this port, and returns the JSON that it prints. */
 export async function localAgent(port: number, script: string) {

@@ -1,4 +1,13 @@
-import { chmodSync, lstatSync, mkdirSync, mkdtempSync, renameSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
 /** Writes or updates a ConfigMap's or Secret's folder as the kubelet does: by swapping the link `..data`. */
@@ -12,8 +21,8 @@ export function writeVolume(folder: string, files: Record<string, string>) {
   }
   symlinkSync(basename(version), join(folder, '..data_tmp'));
   renameSync(join(folder, '..data_tmp'), join(folder, '..data'));
-  for (const name of Object.keys(files).map((path) => path.split('/')[0])) {
-    const link = join(folder, name);
-    if (!lstatSync(link, { throwIfNoEntry: false })) symlinkSync(join('..data', name), link);
-  }
+  const wanted = new Set(Object.keys(files).map((path) => path.split('/')[0]));
+  const present = readdirSync(folder).filter((name) => name !== '..data' && name !== basename(version));
+  for (const name of wanted) if (!present.includes(name)) symlinkSync(join('..data', name), join(folder, name));
+  for (const name of present) if (!wanted.has(name)) rmSync(join(folder, name), { recursive: true });
 }
