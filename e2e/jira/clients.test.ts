@@ -23,10 +23,9 @@ beforeAll(async () => {
   const files = {};
   const upstreams = {};
   for (const [name, { url }] of Object.entries(mocks)) {
-    const own = (path) => starter(path).replace(/@id\("/g, `$&${name}_`);
     upstreams[name] = { url, connector: 'jira' };
-    files[`owner/${name}.cedar`] = own('owner/jira.cedar');
-    files[`agents/bot.${name}.cedar`] = own('agents/triage-bot.jira.cedar');
+    files[`owner/${name}.cedar`] = starter('owner/jira.cedar');
+    files[`agents/bot.${name}.cedar`] = starter('agents/triage-bot.jira.cedar');
   }
   obpe = await startObpe({ upstreams, files });
 }, 300_000);

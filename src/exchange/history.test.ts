@@ -47,7 +47,7 @@ describe('the recipes', () => {
     const site = inProcess({
       backends: { jira: createJiraMock(), support: createJiraMock() },
       upstreams: { support: { connector: 'jira' } },
-      files: { ...files, 'owner/jira.cedar': ALL, 'owner/support.cedar': rules.replace(/@id\("/g, '$&support_') },
+      files: { ...files, 'owner/jira.cedar': ALL, 'owner/support.cedar': rules },
       config: { store: newStore() },
     });
     const statuses = [];

@@ -46,7 +46,8 @@ export function directory(visit: Visit): ListCall {
           const path = apiPath(visit, visit.segments, [...parameters, ...paging]);
           const answer = answerOf(await backend.send(jsonRequest('GET', path)));
           const records = recordsOf(form === 'page' ? member(answer, 'values') : answer);
-          const last = !paged || records.length === 0 || member(answer, 'isLast') === true;
+          // Jira may cap a page below the size that was asked for, but not below its default.
+          const last = !paged || (member(answer, 'isLast') ?? records.length < Math.min(size, DEFAULT_PAGE)) === true;
           return { records: records.filter(explained), next: last ? undefined : String(+position + records.length) };
         },
       };

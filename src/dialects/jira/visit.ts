@@ -58,7 +58,7 @@ export function argumentsOf(visit: Visit, known: readonly string[]): Arguments {
 
 /** Only a link into the API can be followed through the proxy. */
 export function relink({ caller }: Visit, url: string): string | undefined {
-  const api = url.indexOf('/rest/api/');
+  const api = url.indexOf('/rest/');
   return api < 0 ? undefined : caller.base + url.slice(api);
 }
 
