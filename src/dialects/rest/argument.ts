@@ -7,7 +7,7 @@ import { badRequest } from '../fault.ts';
 import type { ArgumentFile } from './schema.ts';
 
 /** A time with no zone is left out: policy and the backend could each assume another. */
-const ZONED = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:?\d\d))?$/;
+export const ZONED = /^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-]\d\d:?\d\d))?$/;
 const EXPECTED = {
   string: 'text',
   long: 'a whole number',

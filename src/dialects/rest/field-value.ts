@@ -2,6 +2,7 @@ import type { Field, Shape } from '../../connector/model.ts';
 import { ExactNumber, isObject, member, valueAt, type Json } from '../../shape/json.ts';
 import { badRequest } from '../fault.ts';
 import { cite, objectWith } from '../message.ts';
+import { ZONED } from './argument.ts';
 
 /** The agent's value for a field, written anew in a form that policy and the backend read alike. */
 export function fieldValue(field: Field, key: string, wire: Json): Json {
@@ -39,6 +40,9 @@ function scalar({ type }: Field, key: string, wire: Json | undefined): Json {
   if (type === 'boolean') {
     if (typeof wire === 'boolean') return wire;
     throw badRequest(`\`${key}\` must be true or false`);
+  }
+  if (type === 'datetime' && typeof wire === 'string' && !ZONED.test(wire)) {
+    throw badRequest(`\`${key}\` must be an ISO date, or a time with its zone`);
   }
   if (typeof wire === 'string' || (type !== 'datetime' && Number.isSafeInteger(wire))) return wire ?? null;
   throw badRequest(`\`${key}\` must be text`);

@@ -67,6 +67,7 @@ export function buildOperation(name: string, given: OperationFile, resource: Res
     const field = typeof entry === 'string' ? fieldNamed(['body', key], entry) : undefined;
     if (typeof entry !== 'string') declared.push(['body', key, entry]);
     if (field) checkWritten(field, reading, fromPath, (...problem) => report(['body', key], ...problem));
+    if (field && [...written.values()].includes(field)) report(['body', key], `\`${entry}\` is written by two keys`);
     if (field) written.set(key, field);
   }
 
