@@ -101,8 +101,8 @@ export class Exchange {
   }
 
   /** The gate before the record and the counters are known. */
-  screen(slice: Slice, input: Input): Admission | Denial {
-    return slice.admit(() => ({ clock: this.clock, input }));
+  screen(slice: Slice, input: Input, unresolved?: readonly string[]): Admission | Denial {
+    return slice.admit(() => ({ clock: this.clock, input, unresolved }));
   }
 
   /** The admission, or a denial thrown. */

@@ -28,10 +28,9 @@ export async function mediateWrite(exchange: Exchange, call: WriteCall): Promise
   checkChanges(call);
   const slices = trace.actions.map((action) => exchange.slice(action, call.resource));
   // A value that is still to be resolved is not yet an argument that policy can read.
-  const input = call.changes.every((change) => valueOf(change) !== undefined)
-    ? inputFor(call, call.changes)
-    : undefined;
-  const screened = slices.map((slice) => exchange.admitted(input ? exchange.screen(slice, input) : slice.outline()));
+  const unresolved = call.changes.filter((change) => valueOf(change) === undefined).map(({ field }) => field.name);
+  const input = inputFor(call, call.changes);
+  const screened = slices.map((slice) => exchange.admitted(exchange.screen(slice, input, unresolved)));
   await joinHold(exchange, call, slices);
 
   const { write, record } = await lookUp(exchange, call, slices);

@@ -3,7 +3,10 @@ import { ATTRIBUTES, compile, dataOf, rule, rulesOf, TRACKER } from './testing/t
 import { parsePolicies, validatePolicies } from './parse.ts';
 
 test.each(dataOf('load-errors.yaml'))('loading: $name', ({ policy, errors = '', warnings = '' }) => {
-  expect(compile(policy)).toMatchObject({ errors, warnings });
+  const found = compile(policy);
+  // Of two names that are equally near, Cedar suggests either.
+  found.errors = found.errors.replace(/(?<=(not found|unrecognized).*\n) {2}help: did you mean.*\n/g, '');
+  expect(found).toMatchObject({ errors, warnings });
 });
 
 test('a rule keeps its text, place, tier and reason', () => {

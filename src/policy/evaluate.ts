@@ -16,6 +16,8 @@ export interface Clock {
 export interface Context {
   readonly clock: Clock;
   readonly input: ReadonlyMap<string, Value>;
+  /** The names in `input` whose values a look-up has yet to give. What hangs on them is unknown. */
+  readonly unresolved?: readonly string[] | undefined;
   /** Left out to screen a call before its counters are read: what hangs on them is then unknown. */
   readonly history?: Readonly<Record<Tier, ReadonlyMap<string, number>>> | undefined;
 }

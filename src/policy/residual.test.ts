@@ -96,6 +96,9 @@ test('what hangs on a part of the context that is not there yet is unknown', () 
   expect(left('context.history.writes == context.hour', uncounted)).toBe(UNKNOWN);
   expect(left('context.hour == 12', uncounted)).toBe(true);
   expect(print(left('context.after.flagged', undefined))).toBe('after.flagged in [true]');
+  const unresolved = { ...SCENE.context, unresolved: ['summary', 'priority'] };
+  expect(left('context.input has priority', unresolved)).toBe(UNKNOWN);
+  expect(left('context.input has points', unresolved)).toBe(true);
   expect(decide(UNKNOWN, new Map())).toBeUndefined();
   expect(print(UNKNOWN)).toBe('cedar()');
 });

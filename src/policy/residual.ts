@@ -44,6 +44,7 @@ function atom(term: Term, scene: Scene): Predicate {
   if (pending && term.reads.some((path) => path.startsWith(pending) && !path.startsWith('context.after'))) {
     return UNKNOWN;
   }
+  if (context?.unresolved?.some((name) => term.reads.includes(`context.input.${name}`))) return UNKNOWN;
   const fields = term.op === 'has' && term.args[0]?.op === 'path' ? [] : rowKeys(term);
   if (fields.length === 0) {
     const value = evaluate(term, scene) ?? askCedar(term, scene, new Map());

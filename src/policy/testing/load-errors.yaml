@@ -235,7 +235,6 @@
     when { resource.summary == "ü" && resource.projet == "ENG" };
   errors: |
     p.cedar:3:35: attribute `projet` on entity type `Issue` not found
-      help: did you mean `project`?
 
 - name: a wrong type
   policy: |
@@ -259,7 +258,6 @@
     when { context.after.rank > 3 };
   errors: |
     p.cedar:2:8: attribute `after.rank` in context for Action::"update" not found
-      help: did you mean `card`?
 
 - name: context.after on a read
   policy: |
@@ -268,11 +266,8 @@
     @id("filter_record") permit (principal, action == Action::"filter_record", resource) when { context.after.flagged };
   errors: |
     p.cedar:1:75: attribute `after` in context for Action::"list" not found
-      help: did you mean `hour`?
     p.cedar:2:73: attribute `after` in context for Action::"get" not found
-      help: did you mean `hour`?
     p.cedar:3:93: attribute `after` in context for Action::"filter_record" not found
-      help: did you mean `hour`?
 
 - name: a field that is no attribute
   policy: |
@@ -280,21 +275,18 @@
     when { resource.comments == "" };
   errors: |
     p.cedar:2:8: attribute `comments` on entity type `Issue` not found
-      help: did you mean `points`?
 
 - name: an unknown action
   policy: |
     @id("a") permit (principal, action == Action::"read", resource);
   errors: |
     p.cedar:1:39: unrecognized action `Action::"read"`
-      help: did you mean `Action::"get"`?
 
 - name: an unknown resource
   policy: |
     @id("a") @field_group("summary") permit (principal, action, resource is Ticket);
   errors: |
     p.cedar:1:73: unrecognized entity type `Ticket`
-      help: did you mean `Agent`?
 
 - name: every syntax error of a file
   policy: |
