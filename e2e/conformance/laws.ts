@@ -7,7 +7,12 @@ import { changesOf, isWithin } from './model/order.ts';
 import { comparisonsOf, conditionOf, type Bundle } from './model/rule.ts';
 
 /** The model or the product: a bundle and a world give the outcome of each call. */
-export type Subject = (bundle: Bundle, world: World) => (call: Call) => Outcome | Promise<Outcome>;
+export type Subject = (bundle: Bundle, world: World, calls: readonly Call[]) => Outcome[] | Promise<Outcome[]>;
+
+/** Fails at the first call whose two outcomes differ. */
+export function expectSame(calls: readonly Call[], got: readonly Outcome[], wanted: readonly Outcome[]) {
+  calls.forEach((call, at) => expect({ call, ...got[at] }).toEqual({ call, ...wanted[at] }));
+}
 
 const readsArguments = ({ owner, agent }: Bundle) =>
   [...owner, ...agent]
@@ -15,21 +20,23 @@ const readsArguments = ({ owner, agent }: Bundle) =>
     .some((text) => /\.(input|after)\b/.test(text));
 
 async function expectRefinement(subject: Subject, narrower: Bundle, wider: Bundle, { world, calls }: Scene) {
-  const [underNarrower, underWider] = [subject(narrower, world), subject(wider, world)];
-  for (const call of calls) {
-    const narrow = await underNarrower(call);
+  const outcomes = await subject(narrower, world, calls);
+  const claims = calls.flatMap((call, at) => {
+    const narrow = outcomes[at];
     const changes = changesOf(narrow);
-
-    // A shaped write is matched again. Where rules read its arguments, two bundles can shape one call into two writes
-    // that the rules tell apart, which O4 excludes. There the claim is the owner ceiling alone, checked below.
-    const reshaped = changes && 'changes' in call && !isDeepStrictEqual(changes, call.changes);
-    if (!reshaped || !readsArguments(wider)) expectWithin(call, narrow, await underWider(call));
-    if (reshaped) expectWithin(call, narrow, await underWider({ ...call, changes }));
-  }
-}
-
-function expectWithin(call: Call, narrow: Outcome, wide: Outcome) {
-  if (!isWithin(narrow, wide)) throw new Error(`a restriction gave more: ${JSON.stringify({ call, narrow, wide })}`);
+    if (!changes || !('changes' in call) || isDeepStrictEqual(changes, call.changes)) return [{ call, narrow }];
+    // A shaped write is matched again, so rules that read its arguments can refuse the milder shaping and pass the
+    // stricter, which O4 excludes. The ceiling holds even then: the wider bundle permits the write as it was sent.
+    return [{ call: { ...call, changes }, narrow }, ...(readsArguments(wider) ? [] : [{ call, narrow }])];
+  });
+  const wide = await subject(
+    wider,
+    world,
+    claims.map(({ call }) => call),
+  );
+  expect(
+    claims.map((claim, at) => ({ ...claim, wide: wide[at] })).filter(({ narrow, wide }) => !isWithin(narrow, wide)),
+  ).toEqual([]);
 }
 
 /** Propositions 1 to 3 of the paper, as tests of one subject. */
@@ -38,8 +45,7 @@ export function testLaws(subject: Subject, cases: number) {
 
   test('permutation invariance: the order of rules changes no outcome', () =>
     check(cases, [permuted, scenes(CALLS)], async ([bundle, other], { world, calls }) => {
-      const [first, second] = [subject(bundle, world), subject(other, world)];
-      for (const call of calls) expect({ call, ...(await second(call)) }).toEqual({ call, ...(await first(call)) });
+      expectSame(calls, await subject(other, world, calls), await subject(bundle, world, calls));
     }));
 
   test('monotonicity: one more restriction never gives more', () =>

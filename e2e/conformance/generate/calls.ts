@@ -13,6 +13,7 @@ const principal = (name: string) =>
       level: oneOf([1, 2, 3]),
     }),
     clearance: sometimes(70, weighted([1, oneOf(CLEARANCES)], [2, oneOf(CLEARANCES.slice(2))])),
+    writeClearance: sometimes(70, oneOf(['low', 'high', 'high'] as const)),
   });
 
 export const principals = oneOf(AGENTS).chain(principal);

@@ -1,4 +1,4 @@
-import type { Changes, Clearance, Field, Row } from './issue.ts';
+import type { Changes, Clearance, Field, Row, WriteClearance } from './issue.ts';
 
 export interface Principal {
   readonly name: string;
@@ -9,6 +9,7 @@ export interface Principal {
     readonly level: number;
   };
   readonly clearance?: Clearance;
+  readonly writeClearance?: WriteClearance;
 }
 
 /** A caller's JQL, with the fields that it filters or sorts on. */

@@ -41,11 +41,11 @@ export function search(rows: readonly Row[], jql: string): Row[] {
   return JSON.parse(String(reply.body)).issues.flatMap(({ key }) => rows.filter((row) => row.key === key));
 }
 
-/** The reference model: the outcome of a call under a bundle, worked out with no residual, pushdown or cache. */
-export function modelOf(bundle: Bundle, world: World): (call: Call) => Outcome {
+/** The reference model: the outcome of each call under a bundle, worked out with no residual, pushdown or cache. */
+export function modelOf(bundle: Bundle, world: World, calls: readonly Call[]): Outcome[] {
   const judge = judgeOf(bundle);
-  return (call) => {
+  return calls.map((call) => {
     if (call.kind === 'list') return list(judge, world, call.query, call.limit, search(world.rows, call.query.jql));
     return call.kind === 'get' ? get(judge, world, call.key) : write(judge, world, call);
-  };
+  });
 }

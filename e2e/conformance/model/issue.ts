@@ -44,6 +44,12 @@ export type Clearance = (typeof CLEARANCES)[number];
 
 export const sensitivityOf = (field: Field): Clearance => (field === 'assignee_email' ? 'confidential' : 'internal');
 
+export const WRITE_CLEARANCES = ['low', 'medium', 'high'] as const;
+export type WriteClearance = (typeof WRITE_CLEARANCES)[number];
+
+/** Any other field is `low`. */
+export const WRITE_SENSITIVITY: { [Name in Field]?: WriteClearance } = { labels: 'medium', description: 'high' };
+
 /** Groups that overlap without nesting, so that a wrong meet shows. */
 export const FIELD_GROUPS = {
   board: ['project', 'issuetype', 'status', 'priority', 'summary', 'labels', 'story_points'],
@@ -59,10 +65,7 @@ export const WRITE_GROUPS = {
 } satisfies Record<string, Field[]>;
 
 /** The fields whose omission would change what a call means. */
-export const REQUIRED = {
-  create: ['project', 'issuetype', 'summary'],
-  change: ['status'],
-} satisfies Record<string, Field[]>;
+export const REQUIRED: Field[] = ['project', 'issuetype', 'summary', 'status'];
 
 /** The one sensitive value of each category that generated text can hold. */
 export const SAMPLES = {

@@ -14,8 +14,8 @@ export interface Question {
 /** Says which rules hold. Cedar evaluates every comparison, and every rule on every record. */
 export interface Judge {
   readonly bundle: Bundle;
-  /** Each rule's value while the record is unknown. */
-  before(question: Question): (rule: Rule) => boolean | 'unknown';
+  /** Each rule's value while the record is unknown, and with it the comparisons that `pending` matches. */
+  before(question: Question, pending?: RegExp): (rule: Rule) => boolean | 'unknown';
   /** Whether each rule is true of one record. */
   on(question: Question, record: Issue, after?: Issue): (rule: Rule) => boolean;
 }
@@ -74,9 +74,10 @@ export function judgeOf(bundle: Bundle): Judge {
   const comparisons = Object.fromEntries(known.map((when, index) => [index, asPermit({ id: 'comparison', when })]));
   return {
     bundle,
-    before(question) {
+    before(question, pending) {
       const holding = satisfied('model-comparisons', comparisons, question, UNSET, UNSET);
-      const valueOf = (text: string) => (mentionsRecord(text) ? 'unknown' : holding.has(String(known.indexOf(text))));
+      const valueOf = (text: string) =>
+        mentionsRecord(text) || pending?.test(text) ? 'unknown' : holding.has(String(known.indexOf(text)));
       const { name } = question.world.principal;
       return (rule) =>
         isFor(question.action)(rule) && (rule.agent ?? name) === name && truthOf(conditionOf(rule), valueOf);

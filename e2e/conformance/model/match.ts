@@ -1,7 +1,7 @@
-import type { Outcome } from './call.ts';
+import type { Outcome, World } from './call.ts';
 import type { Issue } from './issue.ts';
 import type { Judge, Question } from './judge.ts';
-import { defers, denies, grants, type Rule } from './rule.ts';
+import { defers, denies, grants, type Action, type Rule } from './rule.ts';
 
 const DEFAULT_TIMEOUT = 3600;
 
@@ -18,10 +18,10 @@ export interface Match {
   hides(record: Issue): boolean;
 }
 
-export function match(judge: Judge, question: Question): Match {
+export function match(judge: Judge, question: Question, pending?: RegExp): Match {
   const { owner, agent } = judge.bundle;
   const rules = [...owner, ...agent];
-  const truth = judge.before(question);
+  const truth = judge.before(question, pending);
   const applying = rules.filter((rule) => truth(rule) !== false);
   const certain = rules.filter((rule) => truth(rule) === true);
   const applyingWith = (transform: string, among: readonly Rule[]) =>
@@ -53,6 +53,19 @@ export function match(judge: Judge, question: Question): Match {
     },
     hides: (record) => !meetsRowConditions(record, judge.on(question, record)),
   };
+}
+
+/** The rules that can bear on an action of this principal, at some time and with some arguments. */
+export function bearingOn(judge: Judge, world: World, action: Action): Rule[] {
+  const possible = (tier: readonly Rule[], on: Action) => {
+    const truth = judge.before({ world, action: on }, /\bcontext\./);
+    return tier.filter((rule) => truth(rule) !== false);
+  };
+  return [judge.bundle.owner, judge.bundle.agent].flatMap((tier) => {
+    const acting = possible(tier, action);
+    const filters = acting.some(({ transform }) => transform === 'allow_with_filter_records');
+    return [...acting, ...possible(tier, 'filter_record').filter((rule) => filters || denies(rule))];
+  });
 }
 
 /** The hold that some rules ask for, if any does. */

@@ -32,10 +32,13 @@ function show(row: Row, rules: readonly Rule[], principal: Principal): Shown {
   const valueOf = (field: Field) => {
     const mask = maskOf(field, rules);
     if (mask === undefined) return maskPatterns(field, row, rules);
-    return mask === 'full' ? REDACTED : row.assignee_email.replace(/^.*@/, `${REDACTED}@`);
+    return mask === 'full' ? REDACTED : row.assignee_email.replace(/^[^@]*/, REDACTED);
   };
   const retained = FIELDS.filter((field) => isRetained(field, rules, principal));
-  return { key: row.key, ...Object.fromEntries(retained.map((field) => [field, valueOf(field)])) };
+  const shown = Object.fromEntries(retained.map((field) => [field, valueOf(field)]));
+  // The address lies inside the assignee, so where that is seen to be unset there is no place for it.
+  if (shown.assignee === '' || shown.assignee_email === '') delete shown.assignee_email;
+  return { key: row.key, ...shown };
 }
 
 /** `found` is what the backend answers to the caller's own query, with no policy in between. */

@@ -1,12 +1,17 @@
 import { readdirSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { collectTests } from './suite.js';
 
 export const FOLDERS = ['src/plan', 'src/policy', 'src/shape'];
 
+/** The fuzz tests and those of scale are left out for their cost. That can only lower the score. */
+const isQuickFile = (name) => name.endsWith('.test.ts') && !name.endsWith('.fuzz.test.ts');
+const isQuick = ({ name }) => !name.includes('megabyte');
+
 /** Where instrumented code finds the active mutant, and leaves its coverage. */
 const stryker = (globalThis.__stryker__ ??= {});
 
-async function failureOf({ run }) {
+async function failureOf(run) {
   try {
     await run();
     return undefined;
@@ -21,23 +26,53 @@ async function failureOf({ run }) {
  */
 function createRunner() {
   const files = FOLDERS.flatMap((folder) =>
-    readdirSync(folder).flatMap((name) => (name.endsWith('.test.ts') ? [`${folder}/${name}`] : [])),
+    readdirSync(folder)
+      .filter(isQuickFile)
+      .map((name) => `${folder}/${name}`),
   );
-  const killers = new Map();
+  const testsOf = (file, modules) => collectTests(file, modules).filter(isQuick);
+  const shared = new Map();
+  const all = files.flatMap((file) => testsOf(file, shared));
+
+  // Neighbouring mutants tend to fall to one test, so the files and tests that killed last go first.
+  const kills = new Map();
+  const byLastKill = (items, keyOf) =>
+    items.toSorted((a, b) => (kills.get(keyOf(b)) ?? 0) - (kills.get(keyOf(a)) ?? 0));
+
+  /** A mutant that acts while its module loads needs the modules afresh. It meets the tests of its own folder. */
+  function* reloaded(source) {
+    const modules = new Map();
+    const near = files.filter((file) => dirname(resolve(file)) === dirname(resolve(source)));
+    for (const file of byLastKill(near, String)) yield* byLastKill(testsOf(file, modules), ({ id }) => id);
+  }
+
+  async function firstFailure(tests) {
+    let nrOfTests = 0;
+    for (const { id, file, run } of tests) {
+      nrOfTests++;
+      const failureMessage = await failureOf(run);
+      if (failureMessage === undefined) continue;
+      kills.set(id, performance.now()).set(file, performance.now());
+      if (stryker.hitCount > stryker.hitLimit) return { status: 'timeout', reason: 'hit limit' };
+      return { status: 'killed', killedBy: [id], failureMessage, nrOfTests };
+    }
+    return { status: 'survived', nrOfTests };
+  }
+
   return {
     capabilities: () => ({ reloadEnvironment: true }),
 
     async dryRun() {
       const tests = [];
-      for (const test of collectTests(files)) {
-        stryker.currentTestId = test.id;
+      for (const { id, name, file, run } of all) {
+        stryker.currentTestId = id;
         const start = performance.now();
-        const failureMessage = await failureOf(test);
+        const failureMessage = await failureOf(run);
         const status = failureMessage === undefined ? 0 : 1;
         tests.push({
-          id: test.id,
-          name: test.name,
-          fileName: test.file,
+          id,
+          name,
+          fileName: resolve(file),
           status,
           failureMessage,
           timeSpentMs: performance.now() - start,
@@ -47,29 +82,24 @@ function createRunner() {
       return { status: 'complete', tests, mutantCoverage: stryker.mutantCoverage };
     },
 
-    async mutantRun({ activeMutant, mutantActivation, testFilter, hitLimit }) {
-      Object.assign(stryker, {
-        hitLimit,
-        hitCount: 0,
-        activeMutant: mutantActivation === 'static' ? activeMutant.id : undefined,
-      });
-      let tests;
-      try {
-        tests = collectTests(files).filter(({ id }) => testFilter?.includes(id) ?? true);
-      } catch (error) {
-        return { status: 'killed', killedBy: [], failureMessage: String(error), nrOfTests: 0 };
+    async mutantRun({ activeMutant, mutantActivation, sandboxFileName, testFilter, hitLimit }) {
+      Object.assign(stryker, { activeMutant: activeMutant.id, hitLimit, hitCount: 0 });
+      const covering = new Set(testFilter);
+      if (mutantActivation === 'runtime') {
+        const result = await firstFailure(
+          byLastKill(
+            all.filter(({ id }) => covering.has(id)),
+            ({ id }) => id,
+          ),
+        );
+        // A test that fails with no mutant too was broken by an earlier one. Stryker then starts a new process.
+        stryker.activeMutant = undefined;
+        await all.find(({ id }) => id === result.killedBy?.[0])?.run();
+        return result;
       }
-      stryker.activeMutant = activeMutant.id;
-      // Neighbouring mutants tend to fall to one test, so the latest killers go first.
-      tests.sort((a, b) => (killers.get(b.id) ?? 0) - (killers.get(a.id) ?? 0));
-      for (const [before, test] of tests.entries()) {
-        const failureMessage = await failureOf(test);
-        if (failureMessage === undefined) continue;
-        killers.set(test.id, performance.now());
-        if (stryker.hitCount > hitLimit) return { status: 'timeout', reason: 'hit limit' };
-        return { status: 'killed', killedBy: [test.id], failureMessage, nrOfTests: before + 1 };
-      }
-      return { status: 'survived', nrOfTests: tests.length };
+      // A module that no longer loads fails all of its tests.
+      const unloadable = (error) => ({ status: 'killed', killedBy: [], failureMessage: String(error), nrOfTests: 0 });
+      return firstFailure(reloaded(sandboxFileName)).catch(unloadable);
     },
   };
 }

@@ -28,22 +28,20 @@ function load(file, modules) {
   return modules.get(file);
 }
 
-/** Loads the sources afresh, and gives the tests of these files. It knows `describe`, `test`, their `each`, and `expect`. */
-export function collectTests(files) {
+/** The tests of a file. It knows `describe`, `test`, their `each`, and `expect`. */
+export function collectTests(file, modules) {
   const tests = [];
   const path = [];
-  const modules = new Map();
-  for (const file of files) {
-    const describe = (title, body) => {
-      path.push(title);
-      body();
-      path.pop();
-    };
-    const test = (title, run) => tests.push({ id: String(tests.length), file, name: [...path, title].join(' '), run });
-    describe.each = bind(describe, false);
-    test.each = bind(test, false);
-    Object.assign(globalThis, { describe, test, expect });
-    load(resolve(file), modules);
-  }
+  const describe = (title, body) => {
+    path.push(title);
+    body();
+    path.pop();
+  };
+  const test = (title, run) =>
+    tests.push({ id: `${file}:${tests.length}`, file, name: [...path, title].join(' '), run });
+  describe.each = bind(describe, false);
+  test.each = bind(test, false);
+  Object.assign(globalThis, { describe, test, expect });
+  load(resolve(file), modules);
   return tests;
 }
