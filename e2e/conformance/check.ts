@@ -3,6 +3,8 @@ import fc from 'fast-check';
 const LONG_RUN = Number(process.env.CONFORMANCE_CASES ?? 0);
 const SEED = Number(process.env.CONFORMANCE_SEED ?? 1);
 
+jest.setTimeout(LONG_RUN ? 6 * 3_600_000 : 600_000);
+
 /** Loading a bundle costs far more than a call, so each generated bundle serves this many cases. */
 export const CALLS = 10;
 
