@@ -5,6 +5,7 @@ import { loadBundle } from '../../src/bundle/load.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { runEnvoy } from '../../src/envoy/launch.ts';
 import { startJiraMock } from '../../src/mocks/jira/index.ts';
+import { startMcpMock } from '../../src/mocks/mcp/index.ts';
 import { freePort } from '../testing/ports.ts';
 import { spawnObpe } from '../testing/program.ts';
 import { render, secret } from './testing/chart.ts';
@@ -12,7 +13,7 @@ import { ISSUER_KEYS } from './testing/issuer.ts';
 import { layOut, localAgent } from './testing/local.ts';
 import { istioGateway } from './testing/istio.ts';
 import { MODES } from './testing/modes.ts';
-import { shapedCalls } from './testing/shaped-calls.ts';
+import { shapedCalls, shapedToolCall } from './testing/shaped-calls.ts';
 
 const folder = mkdtempSync(join(tmpdir(), 'obpe-'));
 const newRoot = () => mkdtempSync(join(folder, 'r'));
@@ -37,15 +38,16 @@ describe('the chart’s files, served by local processes', () => {
   beforeAll(async () => {
     for (const name of ['envoy', 'istio', 'processor', 'admin']) port[name] = await freePort();
     mock = await startJiraMock();
-    const config = layOut(render(), newRoot(), (given) => ({
+    const mcp = await startMcpMock();
+    const config = layOut(render({ mocks: ['jira', 'mcp'] }), newRoot(), (given) => ({
       ...given,
       listen: at('envoy'),
       admin: at('admin'),
       processor: at('processor'),
-      upstreams: { jira: { ...given.upstreams.jira, url: mock.url } },
+      upstreams: { jira: { ...given.upstreams.jira, url: mock.url }, mcp: { ...given.upstreams.mcp, url: mcp.url } },
     }));
     const obpe = spawnObpe(['serve', '--config', config, '--with-envoy']);
-    stops.push(mock.close, obpe.stop);
+    stops.push(mock.close, mcp.close, obpe.stop);
     await obpe.printed(/"ready"/);
     stops.push((await runEnvoy(istioGateway(port.istio, port.processor), console.error)).stop);
   }, 180_000);
@@ -55,9 +57,8 @@ describe('the chart’s files, served by local processes', () => {
     ['obpe’s own Envoy', 'envoy'],
     ['an Envoy with the Istio example’s patches', 'istio'],
   ])('behind %s', (_, name) => {
-    shapedCalls({
-      asAgent: (script) => localAgent(port[name], script),
-      journal: () => mock.journal,
-    });
+    const target = { asAgent: (script) => localAgent(port[name], script), journal: () => mock.journal };
+    shapedCalls(target);
+    shapedToolCall(target);
   });
 });

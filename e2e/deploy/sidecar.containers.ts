@@ -5,7 +5,7 @@ import { containersOf, find, render, secret } from './testing/chart.ts';
 import { Cluster, IMAGES, OUTSIDE } from './testing/cluster.ts';
 import { eventually } from './testing/eventually.ts';
 import { APPROVALS, APPROVER_TOKEN } from './testing/modes.ts';
-import { callScript, ISSUES, shapedCalls } from './testing/shaped-calls.ts';
+import { callScript, ISSUES, shapedCalls, shapedToolCall } from './testing/shaped-calls.ts';
 
 const { nameserver, model, other, model6 } = OUTSIDE;
 const PORT = { envoy: 18080, approvals: 18081, admin: 18082, mock: 18090 };
@@ -14,7 +14,7 @@ const allow = [
   { cidr: `${model6}/128`, port: 443, protocol: 'UDP' },
 ];
 const objects = [
-  ...render({ ...IMAGES, egress: { allow }, config: { approvals: APPROVALS } }),
+  ...render({ ...IMAGES, mocks: ['jira', 'mcp'], egress: { allow }, config: { approvals: APPROVALS } }),
   secret('approvers', { lead: APPROVER_TOKEN }),
 ];
 const workload = find(objects, 'Deployment', 'agent');
@@ -59,12 +59,13 @@ function listen(place) {
 
 beforeAll(async () => {
   cluster = new Cluster(objects);
-  mock = await cluster.start(find(objects, 'Deployment', 'mock-jira'));
+  [mock] = await Promise.all(['jira', 'mcp'].map((name) => cluster.start(find(objects, 'Deployment', `mock-${name}`))));
   pod = await cluster.start(workload);
 }, 180_000);
 afterAll(() => cluster?.stop());
 
 shapedCalls({ asAgent, journal: async () => (await fetch(`http://${mock.ip}:${PORT.mock}/__journal`)).json() });
+shapedToolCall({ asAgent });
 
 describe('outside the pod', () => {
   beforeAll(() => Promise.all(outside.map((place) => once(listeners[listeners.push(listen(place)) - 1], 'listening'))));

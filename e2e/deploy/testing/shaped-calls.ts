@@ -1,3 +1,5 @@
+import { toolCall } from '../../../src/cli/demo/call.ts';
+
 /** A script that makes one call as an agent would, with its token if it has one, and prints the reply. */
 export const callScript = (path: string, init = {}) => `
   const { OBPE_URL, OBPE_TOKEN_FILE } = process.env;
@@ -53,5 +55,16 @@ export function shapedCalls({ asAgent, journal }) {
     expect((await journal()).changes.slice(before)).toEqual([
       expect.objectContaining({ record: 'ENG-3', field: expect.stringMatching(/^comment/) }),
     ]);
+  });
+}
+
+/** What must hold as well if the release has the MCP mock. */
+export function shapedToolCall({ asAgent }) {
+  test('an MCP tool’s result has its secret masked', async () => {
+    const { method, headers, body } = toolCall('get_issue', { issue_key: 'ENG-1' });
+    const init = { method, headers: { ...headers, 'content-type': 'application/json' }, body: JSON.stringify(body) };
+    const reply = await asAgent(callScript('/mcp', init));
+    expect(reply.body).toContain('The job signs in with');
+    expect(reply.body).not.toMatch(/AKIAIOSF|ODNN7EXAMPLE/);
   });
 }

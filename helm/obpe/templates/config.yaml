@@ -10,6 +10,8 @@ data:
 {{- if and (not $files) (include "obpe.isDemo" $) }}
   {{- range $path, $text := $.Files.Glob (printf "files/demo/%s/*" $part) }}
     {{- $_ := set $files (base $path) (tpl (toString $text) $) }}
+    {{- /* The MCP mock's issues have the form of Jira's, so the same policy holds for them. */}}
+    {{- if has "mcp" $.Values.mocks }}{{ $_ := set $files (base $path | replace "jira." "mcp.") (get $files (base $path)) }}{{ end }}
   {{- end }}
 {{- end }}
 ---

@@ -1,11 +1,16 @@
 import { STATUS_CODES } from 'node:http';
 import type { Side } from './stage.ts';
 
+const MCP_VERSION = '2026-07-28';
+
 export interface DemoCall {
   readonly backend: keyof Side['urls'];
   readonly method: string;
   readonly path: string;
+  readonly headers?: Readonly<Record<string, string>>;
   readonly body?: object;
+  /** What to show in place of the method, the path and the body. */
+  readonly shown?: string;
 }
 
 export interface Answer {
@@ -15,9 +20,30 @@ export interface Answer {
   readonly json: unknown;
 }
 
-export function callOn({ urls, headers }: Side, { backend, method, path, body }: DemoCall): Promise<Answer> {
-  const json = body && { 'content-type': 'application/json' };
-  return send(urls[backend] + path, { method, headers: { ...headers, ...json }, body: body && JSON.stringify(body) });
+/** An MCP tool call, in the revision that needs no session. */
+export function toolCall(name: string, input: object): DemoCall {
+  const _meta = {
+    'io.modelcontextprotocol/protocolVersion': MCP_VERSION,
+    'io.modelcontextprotocol/clientCapabilities': {},
+  };
+  return {
+    backend: 'mcp',
+    method: 'POST',
+    path: '',
+    headers: {
+      accept: 'application/json, text/event-stream',
+      'mcp-protocol-version': MCP_VERSION,
+      'mcp-method': 'tools/call',
+      'mcp-name': name,
+    },
+    body: { jsonrpc: '2.0', id: 1, method: 'tools/call', params: { name, arguments: input, _meta } },
+    shown: `tools/call ${name} ${JSON.stringify(input)}`,
+  };
+}
+
+export function callOn(side: Side, { backend, method, path, headers, body }: DemoCall): Promise<Answer> {
+  const all = { ...side.headers, ...headers, ...(body && { 'content-type': 'application/json' }) };
+  return send(side.urls[backend] + path, { method, headers: all, body: body && JSON.stringify(body) });
 }
 
 export async function send(url: string, init?: RequestInit): Promise<Answer> {

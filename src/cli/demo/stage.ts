@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -11,6 +11,7 @@ import { loadConfig } from '../../config/load.ts';
 import { PACKAGE_ROOT } from '../../config/package-root.ts';
 import type { RunningMock } from '../../mocks/core/server.ts';
 import { startJiraMock, type JiraData } from '../../mocks/jira/index.ts';
+import { startMcpMock } from '../../mocks/mcp/index.ts';
 import { startService } from '../service.ts';
 
 export const APPROVER = 'on-call@example.com';
@@ -22,7 +23,7 @@ const POLICIES = ['principals.yaml', 'owner/jira.cedar', 'owner/_approvals.cedar
 export interface Side {
   readonly jira: RunningMock<JiraData>;
   /** What the agent takes for each backend's URL. */
-  readonly urls: { readonly jira: string };
+  readonly urls: { readonly jira: string; readonly mcp: string };
   readonly headers: Readonly<Record<string, string>>;
 }
 
@@ -42,8 +43,8 @@ export async function onStage(usualPorts: boolean, play: (stage: Stage) => Promi
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   const stops: (() => unknown)[] = [];
   try {
-    const [bare, guarded] = [await startJiraMock(), await startJiraMock()];
-    stops.push(bare.close, guarded.close);
+    const [bare, guarded, mcp] = [await startJiraMock(), await startJiraMock(), await startMcpMock()];
+    stops.push(bare.close, guarded.close, mcp.close);
     const [listen, admin, approvals] = await freeAddresses(usualPorts ? [8080, 9090, 8081] : [0, 0, 0]);
     const token = randomBytes(16).toString('hex');
     const settings = {
@@ -53,11 +54,16 @@ export async function onStage(usualPorts: boolean, play: (stage: Stage) => Promi
       identity: { static: 'triage-bot' },
       principals: 'policies/principals.yaml',
       policies: { owner: 'policies/owner', agents: 'policies/agents' },
-      upstreams: { jira: { connector: 'jira', url: guarded.url, credential: { file: 'credential' } } },
+      upstreams: {
+        jira: { connector: 'jira', url: guarded.url, credential: { file: 'credential' } },
+        mcp: { connector: 'mcp', url: mcp.url, credential: { file: 'credential' } },
+      },
       audit: 'audit.jsonl',
       approvals: { listen: approvals, tokens: { [APPROVER]: { file: 'token', groups: ['on_call_lead'] } } },
     };
     for (const file of POLICIES) cpSync(join(PACKAGE_ROOT, 'policies', file), join(folder, 'policies', file));
+    symlinkSync('jira.cedar', join(folder, 'policies/owner/mcp.cedar'));
+    symlinkSync('triage-bot.jira.cedar', join(folder, 'policies/agents/triage-bot.mcp.cedar'));
     writeFileSync(join(folder, 'credential'), CREDENTIAL);
     writeFileSync(join(folder, 'token'), token);
     writeFileSync(join(folder, 'obpe.yaml'), stringify(settings));
@@ -70,8 +76,8 @@ export async function onStage(usualPorts: boolean, play: (stage: Stage) => Promi
     await play({
       folder,
       url,
-      bare: { jira: bare, urls: { jira: bare.url }, headers: { authorization: CREDENTIAL } },
-      guarded: { jira: guarded, urls: { jira: `${url}/jira` }, headers: {} },
+      bare: { jira: bare, urls: { jira: bare.url, mcp: mcp.url }, headers: { authorization: CREDENTIAL } },
+      guarded: { jira: guarded, urls: { jira: `${url}/jira`, mcp: `${url}/mcp` }, headers: {} },
       approvals: config.approvals,
       token,
     });

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { JiraIssue } from '../../mocks/jira/index.ts';
-import type { Answer, DemoCall } from './call.ts';
+import { toolCall, type Answer, type DemoCall } from './call.ts';
 import type { Side } from './stage.ts';
 
 /** What the agent got, and the backend as the call left it. */
@@ -27,6 +27,7 @@ const issueSchema = z.object({
     comment: z.object({ comments: z.array(z.object({ body: z.string() })) }),
   }),
 });
+const toolSchema = z.object({ result: z.object({ structuredContent: z.unknown() }) });
 const errorSchema = z.object({ errorMessages: z.array(z.string()) });
 
 const stored = ({ side }: Outcome, key: string): JiraIssue | undefined =>
@@ -96,6 +97,19 @@ const deny: Step = {
   harmed: (outcome) => !stored(outcome, 'ENG-1'),
 };
 
+const asSearch = (outcome: Outcome): Outcome => ({
+  ...outcome,
+  json: toolSchema.parse(outcome.json).result.structuredContent,
+});
+
+const tool: Step = {
+  title: 'The same policy holds for an MCP tool',
+  call: toolCall('search_issues', { jql: 'priority = High', fields: ['summary'] }),
+  status: 200,
+  describe: (outcome) => list.describe(asSearch(outcome)),
+  harmed: (outcome) => list.harmed(asSearch(outcome)),
+};
+
 /** The call that waits for an approver. */
 export const HOLD: Step = {
   title: 'A risky change waits for a person',
@@ -111,4 +125,4 @@ export const HOLD: Step = {
 };
 
 /** In the order of the tour, which ends with `HOLD`. */
-export const STEPS: readonly Step[] = [list, mask, guard, deny];
+export const STEPS: readonly Step[] = [list, mask, guard, deny, tool];

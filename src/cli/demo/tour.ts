@@ -58,12 +58,12 @@ export async function tour(stage: Stage, once: boolean, stopping: AbortSignal): 
 }
 
 async function show(stage: Stage, step: Step, number: number): Promise<Outcome> {
-  const { method, path, body } = step.call;
+  const { method, path, body, shown } = step.call;
   const outcomeOn = async (side: Side): Promise<Outcome> => ({ ...(await callOn(side, step.call)), side });
   const [without, within] = [await outcomeOn(stage.bare), await outcomeOn(stage.guarded)];
   heading(`${number}. ${step.title}`);
-  say(`${method} ${path}`, 'cyan');
-  if (body) say(JSON.stringify(body), 'cyan');
+  say(shown ?? `${method} ${path}`, 'cyan');
+  if (body && !shown) say(JSON.stringify(body), 'cyan');
   if (within.status !== step.status) throw new Error(`step ${number} got ${statusLine(within.status)}: ${within.text}`);
   const lines = (outcome: Outcome): string[] => [statusLine(outcome.status), ...step.describe(outcome)];
   sideBySide(lines(without), lines(within));
