@@ -17,7 +17,18 @@ const UNSET: Readonly<Record<FieldType, Value>> = {
 };
 
 /** Cedar's own types and the principal's. */
-export const RESERVED = ['Agent', 'Action', 'String', 'Long', 'Bool', 'Boolean', 'Set', 'Record', 'Entity', 'Extension'];
+export const RESERVED = [
+  'Agent',
+  'Action',
+  'String',
+  'Long',
+  'Bool',
+  'Boolean',
+  'Set',
+  'Record',
+  'Entity',
+  'Extension',
+];
 
 /** Resolves every name in a connector file. The result is of use only if nothing was reported. */
 export function buildConnector(file: ConnectorFile, axes: Axes, report: Report): Connector {

@@ -9,15 +9,15 @@ export const identifierSchema = z
   .string()
   .regex(/^[A-Za-z]\w{0,62}$/, 'must be letters, digits and `_`, and start with a letter');
 
-const path = z
+/** Keys joined by dots. */
+export const pathSchema = z
   .string()
   .regex(/^[^.]+(\.[^.]+)*$/, 'must be keys joined by dots')
   .refine((text) => !text.split('.').includes('__proto__'), 'must not name `__proto__`');
-export { path as pathSchema };
 const names = z.array(z.string());
 
 /** Dotted sub-keys that may be shown. Arrays are passed through, and a final `*` takes all that is below. */
-export const showSchema = z.array(path);
+export const showSchema = z.array(pathSchema);
 
 const write = z.strictObject({
   action: identifierSchema.default('update').describe('The action that changing this field performs.'),
@@ -36,14 +36,14 @@ const write = z.strictObject({
 
 const field = z.strictObject({
   type: z.enum(FIELD_TYPES).default('string'),
-  path: path.nullable().optional().describe("Where the field is in a record. The default is the field's name."),
+  path: pathSchema.nullable().optional().describe("Where the field is in a record. The default is the field's name."),
   value: z
-    .union([path, z.array(path)])
+    .union([pathSchema, z.array(pathSchema)])
     .optional()
     .describe('The sub-key that policy reads; of several, the first found.'),
   show: showSchema.optional(),
   embeds: z
-    .union([z.string(), z.record(path, z.string())])
+    .union([z.string(), z.record(pathSchema, z.string())])
     .optional()
     .describe('The resource of the record that the value is, or that each named sub-key is.'),
   query: names.default([]).describe('Names in the query language. The first is sent upstream.'),
