@@ -1,7 +1,7 @@
 import type { Field } from '../../connector/model.ts';
 import { member, putAt, valueAt, type Json, type JsonObject } from '../../shape/json.ts';
 import type { ReadCall } from '../call.ts';
-import { badRequest, badUpstream, denied } from '../fault.ts';
+import { badRequest, badUpstream, denied, notFound } from '../fault.ts';
 import { answerIfFound, answerOf, cite, jsonReply, jsonRequest, objectOf, recordsOf } from '../message.ts';
 import { apiPath, argumentsOf, fieldIds, IGNORED, ISSUE_KEY, issueLookUp } from './visit.ts';
 import { recordCall, selection, type Parameters, type Visit } from './visit.ts';
@@ -81,6 +81,7 @@ function part(
   form: { wrap(answer: JsonObject): Json; unwrap(shown: Json | undefined): Json | undefined },
 ): ReadCall {
   const field = fieldOf(visit);
+  let missing = false;
   return {
     kind: 'read',
     ...recordCall(visit, (wanted) => wanted === field),
@@ -93,9 +94,14 @@ function part(
       const path = apiPath(visit, visit.segments.with(1, idOf(record)), parameters);
       const answer = answerIfFound(await backend.send(jsonRequest('GET', path)));
       if (answer) putAt(record, field.path, form.wrap(answer));
-      return answer ? [record] : [];
+      missing = !answer;
+      return [record];
     },
-    reply: ([record]) => jsonReply(200, objectOf(form.unwrap(valueAt(record, field.path)))),
+    reply([record]) {
+      // Only once the field is known to be visible may the agent learn which comments there are.
+      if (missing) throw notFound('the backend has no such part of the record');
+      return jsonReply(200, objectOf(form.unwrap(valueAt(record, field.path))));
+    },
   };
 }
 
