@@ -8,7 +8,7 @@ import { upstreamFault } from '../message.ts';
 import type { Clause, Query, Term } from './jql/ast.ts';
 import { checkJql, fieldCalled } from './jql/check.ts';
 import { jqlLanguage } from './jql/language.ts';
-import { isEquality, missingAmong, namingsOf, without, type Naming } from './jql/missing.ts';
+import { isEquality, missingAmong, namingsOf, readsHistory, without, type Naming } from './jql/missing.ts';
 import { printJql } from './jql/print.ts';
 import { termsOf } from './jql/terms.ts';
 
@@ -57,7 +57,7 @@ export function jqlQuery(
   const { query, reads } = checkJql(given, { resource, view, account: accountOf(principal) });
   const fieldOf = (term: Term): Field | undefined => fieldCalled(resource, term.field.name);
   const namesValue = (term: Term): boolean =>
-    isEquality(term) && !['text', 'long', 'datetime'].includes(fieldOf(term)?.type ?? 'text');
+    (isEquality(term) || readsHistory(term)) && !['text', 'long', 'datetime'].includes(fieldOf(term)?.type ?? 'text');
   // An equality on the row's own key needs no look-up: the row test drops a hidden row.
   const namesRecord = (term: Term): boolean =>
     fieldOf(term)?.name === resource.title ? /^[<>]/.test(term.operator) : Boolean(fieldOf(term)?.embeds.length);

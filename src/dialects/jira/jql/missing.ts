@@ -1,4 +1,4 @@
-import type { Clause, Operator, Term } from './ast.ts';
+import type { Clause, HistoryPredicate, Operand, Operator, Term } from './ast.ts';
 import { printClause } from './print.ts';
 import { isEmpty, isLiteral, isSet, mapTerms, membersOf, never, term, type Literal } from './terms.ts';
 
@@ -9,16 +9,38 @@ export interface Naming {
   /** The field, as it is printed. */
   readonly name: string;
   readonly literal: Literal;
+  /** It names the user who changed the field, and not a value of the field. */
+  readonly by: boolean;
 }
 
 export function isEquality({ operator }: Term): boolean {
   return operator === '=' || operator === 'in' || EXCLUDING.includes(operator);
 }
 
-export function namingsOf({ field, operand }: Term): Naming[] {
-  return membersOf(operand)
-    .filter(isLiteral)
-    .map((literal) => ({ name: field.name, literal }));
+export function readsHistory({ operator }: Term): boolean {
+  return operator === 'changed' || operator.startsWith('was');
+}
+
+export function namingsOf({ field: { name }, operand, history }: Term): Naming[] {
+  const named = (given: Operand | undefined, by: boolean): Naming[] =>
+    membersOf(given)
+      .filter(isLiteral)
+      .map((literal) => ({ name, literal, by }));
+  return [
+    ...named(operand, false),
+    ...history.filter(namesValues).flatMap((one) => named(one.operand, one.name === 'by')),
+  ];
+}
+
+function namesValues({ name }: HistoryPredicate): boolean {
+  return name === 'by' || name === 'from' || name === 'to';
+}
+
+function probeFor({ name, literal, by }: Naming): Term {
+  const compared = term(name, '=', literal);
+  return by
+    ? { ...compared, operator: 'changed', operand: undefined, history: [{ name: 'by', operand: literal }] }
+    : compared;
 }
 
 /** The values that Jira does not know, found by halving. `accepts` asks whether Jira runs a query. */
@@ -26,7 +48,7 @@ export async function missingAmong(
   namings: readonly Naming[],
   accepts: (jql: string) => Promise<boolean>,
 ): Promise<Naming[]> {
-  const probe = namings.map(({ name, literal }) => term(name, '=', literal));
+  const probe = namings.map(probeFor);
   if (namings.length === 0 || (await accepts(printClause({ kind: 'or', of: probe })))) return [];
   if (namings.length === 1) return [...namings];
   const half = namings.length >> 1;
@@ -39,17 +61,43 @@ export async function missingAmong(
  * Jira would refuse in it is still refused.
  */
 export function without(clause: Clause, gone: readonly Naming[], affects: (term: Term) => boolean): Clause {
-  const keyOf = ({ name, literal }: Naming): string => `${name}\n${literal.kind}\n${literal.value}`;
+  const keyOf = ({ name, literal, by }: Naming): string => `${name}\n${by}\n${literal.kind}\n${literal.value}`;
   const keys = new Set(gone.map(keyOf));
   return mapTerms(clause, (given, negated) => {
     if (!affects(given)) return given;
     const { name } = given.field;
-    const members = membersOf(given.operand);
-    const left = members.filter((literal) => !isLiteral(literal) || !keys.has(keyOf({ name, literal })));
-    if (left.length === members.length) return given;
+    const leftOf = (operand: Operand | undefined, by = false): Operand[] =>
+      membersOf(operand).filter((literal) => !isLiteral(literal) || !keys.has(keyOf({ name, literal, by })));
+    if (readsHistory(given)) return historyWithout(given, leftOf);
+    const left = leftOf(given.operand);
+    if (left.length === membersOf(given.operand).length) return given;
     if (left.length > 0) return { ...given, operand: { kind: 'list', of: left } };
     // A comparison skips the rows in which its field is unset, and so does its negation.
     if (!EXCLUDING.includes(given.operator)) return negated ? isEmpty(name) : never(name);
     return negated ? { kind: 'not', of: never(name) } : isSet(name);
   });
+}
+
+/** No change was to, from or by a missing value. What is left of the term stays, for Jira to refuse if it would. */
+function historyWithout(given: Term, leftOf: (operand: Operand, by: boolean) => Operand[]): Clause {
+  let unmet = false;
+  const narrowed = (operand: Operand, by = false): Operand | undefined => {
+    const left = leftOf(operand, by);
+    unmet ||= left.length === 0;
+    return left.length === 0 ? undefined : operand.kind === 'list' ? { kind: 'list', of: left } : operand;
+  };
+  const unset: Operand = given.operand?.kind === 'list' ? { kind: 'list', of: [{ kind: 'empty' }] } : { kind: 'empty' };
+  const rest: Term = {
+    ...given,
+    operand: given.operand && (narrowed(given.operand) ?? unset),
+    history: given.history.flatMap((one) => {
+      const operand = namesValues(one) ? narrowed(one.operand, one.name === 'by') : one.operand;
+      return operand ? [{ ...one, operand }] : [];
+    }),
+  };
+  if (!unmet) return rest;
+  const none = never(given.field.name);
+  return given.operator.startsWith('was not')
+    ? { kind: 'or', of: [rest, { kind: 'not', of: none }] }
+    : { kind: 'and', of: [rest, none] };
 }

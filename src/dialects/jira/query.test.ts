@@ -1,0 +1,24 @@
+import { inProcess } from '../../exchange/testing/in-process.ts';
+import { createJiraMock } from '../../mocks/jira/index.ts';
+
+const mock = createJiraMock();
+const { call } = inProcess({
+  backends: { jira: mock },
+  files: { 'owner/jira.cedar': '@id("all") permit (principal, action, resource);' },
+});
+const search = (jql) => call('POST', '/jira/rest/api/3/search/jql', { jql, fields: ['key'] });
+
+test.each([
+  ['assignee was nobody', []],
+  ['assignee was in (nobody, u-sec)', ['ENG-1']],
+  ['assignee was not nobody', ['ENG-2', 'ENG-1']],
+  ['assignee changed by nobody', []],
+  ['NOT assignee changed from nobody', ['ENG-2', 'ENG-1']],
+])('`%s` acts as if no issue ever had the missing user', async (jql, keys) => {
+  const { json } = await search(`key in (ENG-1, ENG-2) AND ${jql}`);
+  expect(json.issues.map(({ key }) => key)).toEqual(keys);
+});
+
+test('a history term that is wrong is refused whether or not its user exists', async () => {
+  for (const user of ['nobody', 'u-sec']) expect((await search(`assignee was ${user} after never`)).status).toBe(400);
+});
