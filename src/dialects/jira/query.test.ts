@@ -9,6 +9,15 @@ const { call } = inProcess({
 const search = (jql) => call('POST', '/jira/rest/api/3/search/jql', { jql, fields: ['key'] });
 
 test.each([
+  ['summary ~ deploy', / ORDER BY key DESC$/i],
+  ['text ~ deploy ORDER BY created', / ORDER BY created$/i],
+  ['project = ENG', /ENG"?$/],
+])('Jira never ranks `%s` by relevance', async (jql, ending) => {
+  await search(jql);
+  expect(mock.journal.requests.at(-1).body.jql).toMatch(ending);
+});
+
+test.each([
   ['assignee was nobody', []],
   ['assignee was in (nobody, u-sec)', ['ENG-1']],
   ['assignee was not nobody', ['ENG-2', 'ENG-1']],

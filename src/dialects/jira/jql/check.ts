@@ -3,8 +3,8 @@ import type { View } from '../../../shape/view.ts';
 import { badRequest, type Fault } from '../../fault.ts';
 import { cite } from '../../message.ts';
 import type { Clause, FieldRef, Operand, Query, Term } from './ast.ts';
-import { isEquality } from './missing.ts';
-import { isLiteral, isSet, mapTerms, membersOf, never } from './terms.ts';
+import { isEquality, readsHistory } from './missing.ts';
+import { isLiteral, isSet, mapTerms, membersOf, never, termsOf } from './terms.ts';
 
 const DATE_FUNCTION = /^(now|(start|end)of(day|week|month|year))$/;
 /** With no argument, these read nothing but the value of the field that they are compared with. */
@@ -43,7 +43,10 @@ export function checkJql({ where, orderBy }: Query, reader: Reader): { query: Qu
       return { field: { name }, direction };
     }),
   };
-  return { query, reads };
+  // With no order, Jira ranks a text search by how rare its words are among all issues, the hidden ones too.
+  const ranked =
+    orderBy.length === 0 && query.where && termsOf(query.where).some(({ operator }) => operator.endsWith('~'));
+  return { query: ranked ? { ...query, orderBy: [{ field: { name: 'key' }, direction: 'desc' }] } : query, reads };
 }
 
 function resolve(given: FieldRef, { resource }: Reader, reads: Field[]): { field: Field; name: string } {
@@ -74,7 +77,7 @@ function catchAll(term: Term, reader: Reader, reads: Field[]): Clause | undefine
 
 function checkTerm(term: Term, reader: Reader, reads: Field[]): Clause {
   const { field, name } = resolve(term.field, reader, reads);
-  if (term.operator === 'changed' || term.operator.startsWith('was')) resolve({ name: HISTORY }, reader, reads);
+  if (readsHistory(term)) resolve({ name: HISTORY }, reader, reads);
   const operand = term.operand && checkOperand(term.operand, reader);
   const history = term.history.map((one) => ({ ...one, operand: checkOperand(one.operand, reader) }));
 
