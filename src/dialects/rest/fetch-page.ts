@@ -40,6 +40,10 @@ export async function fetchPage(
   const position = parsePosition(from);
   const { request, offset, skip, size } = requestFor(asked, filters, position, wish);
   const response = stillThere(await backend.send(request));
+  // Such a refusal would tell a missing user or label from one that only hidden rows have.
+  if (response.status === 422 && [...filters.keys()].some(({ match, values }) => match && !values)) {
+    return { records: [], next: undefined };
+  }
   const body = answerOf(response);
   const rows = recordsOf(valueAt(body, result));
   const records = rows.slice(skip);

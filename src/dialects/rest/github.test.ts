@@ -103,8 +103,13 @@ describe('a list', () => {
   });
 
   test("passes on none of the backend's error", async () => {
-    const { status, json } = await gitHub().call('GET', `${ISSUES}?assignee=stranger`);
+    const { status, json } = await gitHub(ALL).call('PATCH', `${ISSUES}/1`, { assignees: ['stranger'] });
     expect([status, json]).toEqual([400, { message: 'The backend refused the request.' }]);
+  });
+
+  test('is empty where a filter names a missing user, as it is for one with only hidden rows', async () => {
+    const { status, json } = await gitHub().call('GET', `${ISSUES}?assignee=stranger`);
+    expect([status, json]).toEqual([200, []]);
   });
 });
 
