@@ -77,7 +77,10 @@ function searchUsers(call: JiraCall): Reply {
   const { cloud, data, query } = call;
   const search = cloud ? query.get('query') || query.get('accountId') : query.get('username');
   if (!search) throw badRequest(`The ${cloud ? 'query' : 'username'} parameter was not provided.`);
-  const found = data.users.filter((user) => mentions(search, user.id, user.displayName, user.email));
+  const exact = cloud && !query.get('query');
+  const found = data.users.filter(({ id, displayName, email }) =>
+    exact ? id === search : mentions(search, id, displayName, email),
+  );
   return ok(pageOf(call, found).values.map(({ id }) => renderUser(call, id)));
 }
 
