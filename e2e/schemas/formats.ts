@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { casesSchema } from '../../src/authoring/cases/schema.ts';
 import { countersSchema } from '../../src/bundle/counters.ts';
 import { principalsSchema } from '../../src/bundle/principals.ts';
 import { configSchema } from '../../src/config/schema.ts';
@@ -14,6 +15,7 @@ export function jsonSchemas() {
     'obpe.schema.json': { title: 'obpe.yaml', ...asWritten(configSchema) },
     'principals.schema.json': { title: 'principals.yaml', ...asWritten(principalsSchema) },
     'counters.schema.json': { title: '_counters.yaml', ...asWritten(countersSchema) },
+    'tests.schema.json': { title: 'Policy tests', ...asWritten(casesSchema) },
     'connector.schema.json': { title: 'An obpe connector', ...connector() },
   };
 }

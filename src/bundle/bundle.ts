@@ -1,6 +1,7 @@
 import type { UpstreamConfig } from '../config/config.ts';
 import type { Connector, Resource } from '../connector/model.ts';
 import type { Problem } from '../connector/problem.ts';
+import type { ConnectorFile } from '../connector/schema.ts';
 import type { Dialect } from '../dialects/dialect.ts';
 import type { Approvers } from '../policy/approvers.ts';
 import type { CompiledRule } from '../policy/compile.ts';
@@ -15,6 +16,8 @@ export interface Upstream {
   readonly config: UpstreamConfig;
   readonly connector: Connector;
   readonly dialect: Dialect;
+  /** The connector as it is written, after `extends`. */
+  readonly written: ConnectorFile;
 }
 
 /** The owner's policy, or one agent's. */

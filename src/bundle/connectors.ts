@@ -7,7 +7,7 @@ import { buildConnector } from '../connector/build.ts';
 import type { Axes } from '../connector/label.ts';
 import type { Connector } from '../connector/model.ts';
 import { LoadError, suggest, type KeyPath, type Position, type Problem, type Report } from '../connector/problem.ts';
-import { connectorSchema } from '../connector/schema.ts';
+import { connectorSchema, type ConnectorFile } from '../connector/schema.ts';
 import type { Dialect } from '../dialects/dialect.ts';
 import { DIALECTS } from '../dialects/registry.ts';
 import type { Files } from './files.ts';
@@ -29,7 +29,7 @@ export function loadConnector(
   from: Position,
   axes: Axes,
   files: Files,
-): { connector: Connector; dialect: Dialect } {
+): { connector: Connector; dialect: Dialect; written: ConnectorFile } {
   const chain = chainOf(name, from, files, 0);
   const problems: Problem[] = [];
   const report: Report = (at, message, help) => {
@@ -62,7 +62,7 @@ export function loadConnector(
   );
   const dialect = problems.length === 0 ? definition.create(connector, operations, options, report) : undefined;
   if (!dialect || problems.length > 0) throw new LoadError(problems);
-  return { connector, dialect };
+  return { connector, dialect, written: file };
 }
 
 /** A connector's file and those that it extends, the base first. */

@@ -71,7 +71,8 @@ export class LiveBundle {
   }
 }
 
-function signature(paths: readonly string[]): string {
+/** It changes when any of these files or folders does. */
+export function signature(paths: readonly string[]): string {
   return paths.map((path) => stat(path).join()).join();
 }
 

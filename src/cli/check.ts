@@ -1,15 +1,28 @@
-import { Command } from 'commander';
+import type { Command } from 'commander';
+import { warningsOf } from '../authoring/check/check.ts';
+import { counted } from '../authoring/layout.ts';
+import { attempt } from '../bundle/files.ts';
 import { loadBundle } from '../bundle/load.ts';
-import { loadConfig } from '../config/load.ts';
-import { formatProblem } from '../connector/problem.ts';
+import { formatProblem, LoadError, type Problem } from '../connector/problem.ts';
+import { bundleCommand, chosenConfig, formatOption, printJson, VERDICT_NO, type BundleOptions } from './authoring.ts';
 
 export function checkCommand(): Command {
-  return new Command('check')
-    .description('report every problem in the configuration and the policies')
-    .requiredOption('--config <file>', 'the path of obpe.yaml')
-    .action(({ config }: { config: string }) => {
-      const { warnings, digest } = loadBundle(loadConfig(config));
-      for (const warning of warnings) console.error(formatProblem(warning, 'warning'));
-      console.log(`ok: bundle ${digest}`);
-    });
+  return bundleCommand('check', 'report every problem in the configuration and the policies')
+    .addOption(formatOption('text', 'json'))
+    .option('--fail-on-warnings', `exit with ${VERDICT_NO} if anything warns`)
+    .action(check);
+}
+
+function check(options: BundleOptions & { format: string; failOnWarnings?: boolean }): void {
+  const problems: Problem[] = [];
+  const bundle = attempt(problems, () => loadBundle(chosenConfig(options)));
+  const warnings = bundle ? warningsOf(bundle) : [];
+  if (options.format === 'json') printJson({ bundle: bundle?.digest ?? null, errors: problems, warnings });
+  else if (!bundle) throw new LoadError(problems);
+  else {
+    for (const warning of warnings) console.error(formatProblem(warning, `warning[${warning.code}]`));
+    console.log(`${warnings.length > 0 ? counted(warnings.length, 'warning') : 'ok'}: bundle ${bundle.digest}`);
+  }
+  if (!bundle) process.exitCode = 1;
+  else if (options.failOnWarnings && warnings.length > 0) process.exitCode = VERDICT_NO;
 }

@@ -61,6 +61,7 @@ export async function startService(config: Config, parts: Parts, log: Logger): P
     const shared = { store: site.store, audit: site.audit.write, metrics: site.metrics, onError };
     const pipeline = new Pipeline({
       ...shared,
+      ...(config.shadow && (await import('./shadow.ts')).startShadow(site, config.shadow, stops)),
       config,
       bundle: () => site.bundle.current,
       send: client.send,

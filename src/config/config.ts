@@ -12,6 +12,8 @@ export interface Config {
   readonly identity: Identity;
   readonly principals: string;
   readonly policies: { readonly owner: string; readonly agents: string | undefined };
+  /** The files of a candidate bundle, which is evaluated beside the enforced one. */
+  readonly shadow: Pick<Config, 'principals' | 'policies'> | undefined;
   readonly upstreams: readonly UpstreamConfig[];
   /** A secret holds a PostgreSQL URL. */
   readonly store: StoreLocation | SecretSource;

@@ -33,8 +33,8 @@ export function parseConfig(source: Source): Config {
     processor: processorOf(value.processor, file, at),
     tls: value.tls && { cert: at(value.tls.cert), key: at(value.tls.key) },
     identity: identityOf(value.identity, at),
-    principals: at(value.principals),
-    policies: { owner: at(value.policies.owner), agents: value.policies.agents && at(value.policies.agents) },
+    ...filesOf(value, {}, at),
+    shadow: value.shadow && filesOf(value, value.shadow, at),
     upstreams: Object.entries(value.upstreams).map(([name, upstream]) => upstreamOf(name, upstream, at)),
     store: storeOf(value.store, at),
     retentionMs: value.retention,
@@ -54,6 +54,15 @@ export function parseConfig(source: Source): Config {
   checkRoutes(config.upstreams, report);
   if (problems.length > 0) throw new LoadError(problems);
   return config;
+}
+
+/** A bundle's files: those that `own` names, and the enforced ones for the rest. */
+function filesOf(enforced: ConfigFile, own: Partial<ConfigFile['shadow']>, at: Locate): NonNullable<Config['shadow']> {
+  const agents = own?.policies?.agents ?? enforced.policies.agents;
+  return {
+    principals: at(own?.principals ?? enforced.principals),
+    policies: { owner: at(own?.policies?.owner ?? enforced.policies.owner), agents: agents && at(agents) },
+  };
 }
 
 function processorOf(given: ConfigFile['processor'], file: string, at: Locate): Config['processor'] {

@@ -61,6 +61,15 @@ export const configSchema = z.strictObject({
   identity,
   principals: path,
   policies: z.strictObject({ owner: path, agents: path.optional() }),
+  shadow: z
+    .strictObject({
+      policies: z.strictObject({ owner: path.optional(), agents: path.optional() }).default({}),
+      principals: path.optional(),
+    })
+    .optional()
+    .describe(
+      'A candidate bundle, to be compared with the enforced one on every call. What it leaves out is as enforced.',
+    ),
   upstreams: z.record(nameSchema, upstream).refine((all) => Object.keys(all).length > 0, 'must name an upstream'),
   store: z
     .union([

@@ -9,7 +9,7 @@ import type { Counter } from '../policy/counter.ts';
 import type { Clock } from '../policy/evaluate.ts';
 import type { Principal } from '../policy/principal.ts';
 import type { Slice } from '../policy/slice.ts';
-import type { Hold, Store } from '../store/store.ts';
+import type { History, Hold, Holds } from '../store/store.ts';
 import type { Send } from './direct.ts';
 import type { Link } from './link.ts';
 import { visibleRecord } from './release.ts';
@@ -21,10 +21,16 @@ export type Input = ReadonlyMap<string, Value>;
 
 export const NO_INPUT: Input = new Map();
 
+/** The part of the store that a call uses. */
+export interface CallStore {
+  readonly holds: Pick<Holds, 'open' | 'find' | 'get' | 'delivered'>;
+  readonly history: History;
+}
+
 /** What every call shares. */
 export interface Services {
   readonly limits: Limits;
-  readonly store: Store;
+  readonly store: CallStore;
   readonly send: Send;
   clock(): Clock;
   /** Writes the call's audit line before its write is sent. It throws a `Fault` if it cannot. */
@@ -108,6 +114,7 @@ export class Exchange {
   /** The admission, or a denial thrown. */
   admitted(gate: Admission | Denial): Admission {
     if (gate.gate === 'deny') throw this.denial(gate);
+    this.trace.admissions.push(gate);
     return gate;
   }
 

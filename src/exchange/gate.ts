@@ -34,6 +34,7 @@ export async function passGate<T>(
 ): Promise<T> {
   const { approval, trace, services } = exchange;
   const decide = (tallies: Tallies): Commit<Verdict<T>> => {
+    trace.tallies = tallies;
     const events: HistoryEvent[] = [];
     const running = new Map(tallies);
     const verdict = judge({

@@ -63,7 +63,7 @@ function seriesOf(counter: Counter, { principal, upstream }: Exchange, subject?:
   });
   if (key.includes(undefined)) return undefined;
   const { name, kind, per, tier, windowMs } = counter;
-  return { id: digest([tier, tier === 'agent' && principal.name, name, kind, per, key]), kind, windowMs };
+  return { id: digest([tier, tier === 'agent' && principal.name, name, kind, per, key]), name, kind, windowMs };
 }
 
 function valueOf(path: string, { input, row }: Subject): Value | undefined {

@@ -7,12 +7,12 @@ import type { Reply } from '../dialects/http.ts';
 import { jsonReply } from '../dialects/message.ts';
 import type { Clock } from '../policy/evaluate.ts';
 import type { Principal } from '../policy/principal.ts';
-import { StoreError, type Hold, type Store } from '../store/store.ts';
+import { StoreError, type Hold } from '../store/store.ts';
 import type { Audit } from '../telemetry/audit.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
 import { auditLine, type Ending } from './audit-line.ts';
 import type { Send } from './direct.ts';
-import { Exchange, type Approval, type Services } from './exchange.ts';
+import { Exchange, type Approval, type CallStore, type Services } from './exchange.ts';
 import { Held } from './hold.ts';
 import { DEFERRALS, heldCall, isLive, pollReply } from './hold-reply.ts';
 import { identifier, type Identify } from './identity.ts';
@@ -30,7 +30,7 @@ export interface PipelineOptions {
   readonly config: Pick<Config, 'identity' | 'upstreams' | 'limits'>;
   /** The bundle in force, if there is one. */
   bundle(): Bundle | undefined;
-  readonly store: Store;
+  readonly store: CallStore;
   readonly send: Send;
   clock(): Clock;
   readonly audit: Audit;
@@ -38,6 +38,8 @@ export interface PipelineOptions {
   /** Hears of each exception. The call is refused either way. */
   onError(error: unknown): void;
   onHold?(hold: Hold): void;
+  /** Sees each decoded call, and gives the one to mediate: to watch what it fetches, or to answer in the backend's place. */
+  tap?(call: Call, exchange: Exchange): Call;
   /** Hears of each call as it ends. */
   onTrace?(trace: Trace, ending: Ending): void;
 }
@@ -160,7 +162,7 @@ export class Pipeline implements Mediator {
     trace.resource = call.kind === 'metadata' ? undefined : call.resource.name;
     trace.enter('plan');
     try {
-      return await mediateCall(exchange, call);
+      return await mediateCall(exchange, this.#options.tap?.(call, exchange) ?? call);
     } catch (thrown) {
       if (!(thrown instanceof Held)) throw thrown;
       trace.gate = 'defer';

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Plan } from '../plan/plan.ts';
+import type { Admission, Plan } from '../plan/plan.ts';
 import type { Predicate } from '../plan/predicate.ts';
 import type { Match } from '../plan/rule.ts';
 import type { ShapedWrite } from '../plan/write.ts';
@@ -20,6 +20,10 @@ export class Trace {
   /** A structural, public name of the record. */
   record: string | undefined;
   gate: 'permit' | 'defer' | 'deny' | undefined;
+  /** The rules that applied with the record unknown, each time that they were matched. */
+  readonly admissions: Admission[] = [];
+  /** The counters that were read, by series. */
+  tallies: ReadonlyMap<string, number> | undefined;
   /** The rules that decided the call. */
   matches: readonly Match[] = [];
   /** The row test of a list, or of a record that failed it. */

@@ -100,6 +100,8 @@ export interface Holds {
 export interface Series {
   /** Opaque, at most 64 characters. One id always has one kind. */
   readonly id: string;
+  /** Its counter's. It is not stored. */
+  readonly name?: string;
   readonly kind: 'count' | 'sum' | 'distinct' | 'age';
   readonly windowMs: number;
 }

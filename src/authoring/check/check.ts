@@ -1,0 +1,29 @@
+import type { Bundle } from '../../bundle/bundle.ts';
+import { cellsOf, grantOf } from '../analysis/grant.ts';
+import type { CompiledRule } from '../../policy/compile.ts';
+import { groupBy } from '../layout.ts';
+import { rulesOf } from '../policy-set.ts';
+import { checkGrants } from './grants.ts';
+import { checkRule } from './rules.ts';
+import type { Usage, Warning } from './warning.ts';
+
+/** All that loads and misleads, in the order of the files. A rule gets each kind of warning once. */
+export function warningsOf(bundle: Bundle): Warning[] {
+  const grants = cellsOf(bundle, '').map(grantOf);
+  const uses = new Map<CompiledRule, Usage['uses'][number][]>(rulesOf(bundle).map((rule) => [rule, []]));
+  for (const grant of grants) {
+    for (const clause of [...grant.clauses, ...grant.keepers]) uses.get(clause.rule)?.push({ grant, clause });
+  }
+  const found = [
+    ...[...uses].flatMap(([rule, own]) => checkRule({ rule, uses: own })),
+    ...groupBy(grants, ({ principal, upstream, resource }) => [principal.name, upstream.name, resource.name]).flatMap(
+      checkGrants,
+    ),
+  ];
+  // Cedar's own words for a rule that can never match say less.
+  const loading = bundle.warnings.filter(({ message }) => !message.startsWith('policy is impossible'));
+  return [
+    ...loading.map((problem): Warning => ({ ...problem, code: 'load' })),
+    ...groupBy(found, ({ file, line, column, code }) => [file, line, column, code]).map(([first]) => first),
+  ].sort((a, b) => a.file.localeCompare(b.file) || (a.line ?? 0) - (b.line ?? 0));
+}

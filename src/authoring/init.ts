@@ -1,0 +1,87 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { isMap, isScalar, parseDocument, visit } from 'yaml';
+import { shippedConnectors } from '../bundle/connectors.ts';
+import { parseConfig } from '../config/load.ts';
+import { PACKAGE_ROOT } from '../config/package-root.ts';
+import { LoadError, quoted } from '../connector/problem.ts';
+import { named } from './policy-set.ts';
+
+const STARTERS = join(PACKAGE_ROOT, 'policies');
+
+/** Where the tutorial runs `obpe mock`. */
+export const MOCK_URL = 'http://127.0.0.1:9000';
+
+/** A working site for a shipped connector, by path. Its policy and tests are the shipped ones. */
+export function starterFiles(connector: string, url: string): Map<string, string> {
+  named('connector', connector, new Map(shippedConnectors().map((name) => [name, name])));
+  const read = (path: string): string => readFileSync(join(STARTERS, path), 'utf8');
+  const policies = ['owner', 'agents'].flatMap((tier) =>
+    readdirSync(join(STARTERS, tier))
+      .filter((name) => name.split('.').includes(connector) || name === '_approvals.cedar')
+      .map((name) => [`policies/${tier}/${name}`, read(`${tier}/${name}`)] as const),
+  );
+  const hasAgents = policies.some(([path]) => path.startsWith('policies/agents/'));
+  return new Map([
+    ['obpe.yaml', configFor(connector, url, hasAgents)],
+    ['principals.yaml', withAttributesOf(policies.map(([, text]) => text).join('\n'), read('principals.yaml'))],
+    ...policies,
+    [`tests/${connector}.yaml`, read(`tests/${connector}.yaml`)],
+  ]);
+}
+
+function configFor(connector: string, url: string, hasAgents: boolean): string {
+  const text = `version: 1
+listen: 127.0.0.1:8080 # where the agent calls
+admin: 127.0.0.1:9090 # /healthz, /readyz and /metrics
+identity: { static: triage-bot }
+principals: principals.yaml
+policies:
+  owner: policies/owner
+  ${hasAgents ? '' : '# '}agents: policies/agents
+upstreams:
+  ${connector}:
+    connector: ${connector}
+    url: ${JSON.stringify(url)}
+    credential: { env: BACKEND_AUTHORIZATION } # the whole value of the header, such as "Bearer ..."
+audit: audit.jsonl
+
+# A deferred call waits until someone in the group that its rule names approves it.
+# approvals:
+#   listen: 127.0.0.1:8081
+#   tokens:
+#     lead: { groups: [on_call_lead], env: LEAD_TOKEN }
+`;
+  try {
+    parseConfig({ file: 'obpe.yaml', text });
+  } catch (cause) {
+    throw new Error('--url must be an http or https URL with no user, password, query or fragment', { cause });
+  }
+  return text;
+}
+
+/** The starter principal has the attributes of every starter policy. This keeps those that one policy reads. */
+function withAttributesOf(policy: string, principals: string): string {
+  const document = parseDocument(principals);
+  visit(document, {
+    Pair(_, { key, value }) {
+      if (!isScalar(key) || key.value !== 'attributes' || !isMap(value)) return;
+      // `myself` and `currentUser()` mean `account_id`.
+      value.items = value.items.filter((item) =>
+        `principal.account_id ${policy}`.includes(`principal.${String(item.key)}`),
+      );
+    },
+  });
+  return document.toString({ flowCollectionPadding: false, lineWidth: 120 });
+}
+
+/** Writes all of the files or, if one is there already, none. */
+export function writeNew(folder: string, files: ReadonlyMap<string, string>): void {
+  const taken = [...files.keys()].filter((name) => existsSync(join(folder, name)));
+  if (taken.length > 0)
+    throw new LoadError([{ file: folder, message: `already has ${quoted(taken)}`, help: 'choose a new folder' }]);
+  for (const [name, text] of files) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), text, { flag: 'wx' });
+  }
+}

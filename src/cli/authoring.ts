@@ -1,0 +1,36 @@
+import { Command, Option } from 'commander';
+import type { Config } from '../config/config.ts';
+import { loadConfig } from '../config/load.ts';
+import { LoadError } from '../connector/problem.ts';
+
+/** The exit code when all loads and the answer is no: a case fails, or something warns or widens that must not. */
+export const VERDICT_NO = 2;
+
+export interface BundleOptions {
+  readonly config: string;
+  readonly shadow?: boolean;
+}
+
+/** A command about the enforced bundle, or about the candidate. */
+export function bundleCommand(name: string, description: string): Command {
+  return new Command(name)
+    .description(description)
+    .requiredOption('--config <file>', 'the path of obpe.yaml')
+    .option('--shadow', 'use the candidate bundle that `shadow` names');
+}
+
+export function formatOption(...formats: [string, ...string[]]): Option {
+  return new Option('--format <format>', 'of the output').choices(formats).default(formats[0]);
+}
+
+export function chosenConfig({ config: file, shadow }: BundleOptions): Config {
+  const config = loadConfig(file);
+  if (!shadow) return config;
+  if (!config.shadow)
+    throw new LoadError([{ file, message: 'there is no `shadow` section, so there is no candidate' }]);
+  return { ...config, ...config.shadow };
+}
+
+export function printJson(value: unknown): void {
+  console.log(JSON.stringify(value, undefined, 2));
+}
