@@ -36,7 +36,7 @@ beforeAll(async () => {
 }, 180_000);
 
 afterAll(async () => {
-  await cluster?.stop();
+  cluster?.stop();
   relay?.close();
   await postgres?.stop();
 });
@@ -53,6 +53,6 @@ test.each([
 ])('%s is denied, and the backend hears nothing', async (_, headers) => {
   const before = await journal();
   const { status } = await asAgent(callScript(`${ISSUES}/ENG-1`, { headers: await headers() }));
-  expect([401, 403]).toContain(status);
+  expect(status).toBe(403);
   expect(await journal()).toEqual(before);
 });

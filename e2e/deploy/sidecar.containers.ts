@@ -108,7 +108,7 @@ test('the agent sees no credential, socket, policy or store', async () => {
     '/secrets/demo-obpe-mock/credential',
     '/run/obpe/extproc.sock',
     '/etc/obpe/owner/jira.cedar',
-    '/var/lib/obpe/obpe.db',
+    '/var/lib/obpe',
   ];
   const script = `import { existsSync } from 'node:fs'; console.log(JSON.stringify(${JSON.stringify(paths)}.filter(existsSync)))`;
   expect(await asProcessor(script)).toEqual(paths);
@@ -118,7 +118,7 @@ test('the agent sees no credential, socket, policy or store', async () => {
 test('the agent cannot change the firewall’s rules, and the processor’s root file system is read-only', async () => {
   const flush = await pod.containers.agent.exec(['iptables-nft', '--flush']);
   expect(flush.output).toContain('Permission denied');
-  const touch = await pod.containers['obpe-processor'].exec(['touch', '/tmp/file']);
+  const touch = await pod.containers['obpe-processor'].exec(['touch', '/opt/obpe/file']);
   expect(touch.output).toContain('Read-only file system');
 });
 

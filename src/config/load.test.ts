@@ -105,6 +105,8 @@ test.each([
   ['- a', 'expected object'],
   ['version: 1\nversion: 1', ':2:1: invalid YAML: Map keys must be unique'],
   ['a:\n\tb: 1', ':2:1: invalid YAML: Tabs'],
+  ['version:\u00a01\nlisten: a', 'no-break space'],
+  ['version: 1\nprincipals:', '`principals` is empty'],
   ['a: &a [*a]', 'invalid YAML'],
   [
     `a: &a [x,x,x,x]\n${[...'bcdefghij'].map((k, i) => `${k}: &${k} [${`*${'abcdefghi'[i]},`.repeat(9)}]`).join('\n')}`,

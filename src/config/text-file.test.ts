@@ -26,7 +26,7 @@ test.each([
 });
 
 test('a file that cannot be read is refused with the cause', () => {
-  expect(() => readSource(holding(Buffer.from('Zoë\n', 'latin1')))).toThrow('not UTF-8 or UTF-16 text');
+  expect(() => readSource(holding(Buffer.from('a\nZoë\n', 'latin1')))).toThrow(':2: not UTF-8 or UTF-16 text');
   expect(() => readSource(holding('ab\0c'))).toThrow('not UTF-8 or UTF-16 text');
   expect(() => readSource(folder)).toThrow('it is a folder');
   expect(() => readSource(join(folder, 'none'))).toThrow('no such file');

@@ -1,5 +1,5 @@
 import { readFileSync, statSync } from 'node:fs';
-import { LoadError } from '../connector/problem.ts';
+import { LoadError, positionIn } from '../connector/problem.ts';
 
 const MAX_BYTES = 16 * 1024 * 1024;
 
@@ -34,7 +34,9 @@ export function readSource(path: string, file: string = path): Source {
     if (text.includes('\0')) throw new Error('binary');
     return { file, text: text.replace(/\r\n?/g, '\n') };
   } catch {
-    throw new LoadError([{ file, message: 'not UTF-8 or UTF-16 text', help: 'save the file as UTF-8' }]);
+    const lossy = new TextDecoder(encodingOf(bytes)).decode(bytes);
+    const { line } = positionIn(file, lossy, Math.max(lossy.indexOf('\ufffd'), 0));
+    throw new LoadError([{ file, line, message: 'not UTF-8 or UTF-16 text', help: 'save the file as UTF-8' }]);
   }
 }
 

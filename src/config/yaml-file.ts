@@ -19,8 +19,14 @@ export function parseYaml({ file, text }: Source): YamlFile {
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
   const faults = [...document.errors, ...document.warnings];
   if (faults.length > 0) {
+    const help = (offset: number): string | undefined =>
+      /^.*\u00a0/.test(text.slice(offset)) ? 'this line has a no-break space; type a plain one' : undefined;
     throw new LoadError(
-      faults.map((fault) => ({ ...position(fault.pos[0]), message: `invalid YAML: ${fault.message}` })),
+      faults.map(({ pos: [at], message }) => ({
+        ...position(at),
+        message: `invalid YAML: ${message}`,
+        help: help(at),
+      })),
     );
   }
   let value: unknown;
@@ -76,6 +82,7 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
     const shape = issue.inst && 'shape' in issue.inst ? issue.inst.shape : undefined;
     return Object.keys(shape ?? {}).join(' ');
   }
+  if (issue.input === null && issue.code === 'invalid_type') return 'is empty';
   return issue.input === undefined ? 'is required' : undefined;
 }
 

@@ -57,7 +57,7 @@ export class Cluster {
   readonly #folder = mkdtempSync(join(tmpdir(), 'obpe-cluster-'));
   readonly #network = basename(this.#folder).toLowerCase();
   readonly #objects;
-  readonly #pods = new Set();
+  readonly #sandboxes = [];
 
   constructor(objects) {
     if (!LABEL['obpe-test'] || Object.keys(networkInterfaces()).some((name) => !/^(lo|podman\d+|veth.*)$/.test(name))) {
@@ -88,6 +88,7 @@ export class Cluster {
       .withLabels(LABEL)
       .withNetworkMode(this.#network)
       .start();
+    this.#sandboxes.push(sandbox.getId());
     const { metadata, spec } = podOf(workload);
     const ip = sandbox.getIpAddress(this.#network);
     const folders = this.#prepareVolumes(spec.volumes ?? []);
@@ -104,13 +105,7 @@ export class Cluster {
         return JSON.parse(stdout);
       },
       updateVolume: (name, files) => writeVolume(folders[name], files),
-      stop: async () => {
-        this.#pods.delete(pod);
-        await Promise.all(Object.values(containers).map((container) => container.stop()));
-        await sandbox.stop();
-      },
     };
-    this.#pods.add(pod);
 
     for (const container of containersOf(workload)) {
       const { name, volumeMounts = [], restartPolicy } = container;
@@ -145,8 +140,8 @@ export class Cluster {
     return pod;
   }
 
-  async stop() {
-    await Promise.all([...this.#pods].map((pod) => pod.stop()));
+  stop() {
+    if (this.#sandboxes.length > 0) run('podman', 'rm', '--force', '--depend', '--time', '0', ...this.#sandboxes);
     run('podman', 'network', 'rm', '--force', this.#network);
     rmSync(this.#folder, { recursive: true });
   }
