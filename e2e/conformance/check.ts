@@ -1,4 +1,6 @@
 import fc from 'fast-check';
+// For its guard against a V8 crash, since the model calls cedar-wasm too.
+import '../../src/policy/cedar.ts';
 
 const LONG_RUN = Number(process.env.CONFORMANCE_CASES ?? 0);
 const SEED = Number(process.env.CONFORMANCE_SEED ?? 1);
