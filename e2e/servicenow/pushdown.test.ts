@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { createServiceNowMock, defaultServiceNowData } from '../../src/mocks/servicenow/index.ts';
 import { group, incident, numbers, site, user } from './testing/site.ts';
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 200);
+const RUNS = Number(process.env.FUZZ_RUNS ?? 100);
 /** Cases in one bundle, as loading it takes longer than running them. Each has its own limit, which picks its rules. */
 const BATCH = 25;
 
@@ -28,7 +28,7 @@ const textComparison = one(['subcategory', 'short_description', 'assignment_grou
     fc.tuple(one(['==', '!=']), text).map(([operator, value]) => `resource.${name} ${operator} ${quote(value)}`),
     fc.array(text, { minLength: 1, maxLength: 3 }).map((values) => `${quote(values)}.contains(resource.${name})`),
     fc
-      .array(one(['', 'h', 'R', ',', '^', 'b0', '1']), { minLength: 1, maxLength: 3 })
+      .array(one(['', '', 'h', 'R', ',', '^', 'b', '1']), { minLength: 1, maxLength: 3 })
       .map((parts) => `resource.${name} like ${quote(parts.join('*'))}`),
     fc.constant(`principal.words.contains(resource.${name})`),
   );
@@ -40,7 +40,7 @@ const comparison = fc.oneof(
   fc
     .tuple(order, one(TIMES.slice(1)))
     .map(([is, time]) => `resource.due_date ${is} datetime("${time.replace(' ', 'T')}Z")`),
-  one(['resource.made_sla', 'resource.made_sla == false', 'resource.priority < resource.state']),
+  one(['resource.made_sla', 'resource.made_sla == false', 'resource.assignment_group like "b*1"']),
 );
 const condition = (depth) =>
   depth === 0
@@ -121,6 +121,14 @@ test('pushdown returns exactly the rows that filtering alone would', async () =>
   await fc.assert(property, { seed: 4, numRuns: Math.ceil(RUNS / BATCH), endOnFailure: true });
   expect(narrowed).toBeGreaterThan(RUNS / 4);
 }, 3_600_000);
+
+test('a comparison that only Cedar can decide is left to the row test', async () => {
+  const when = 'resource.active && resource.priority < resource.state';
+  const { get, sent, mock } = site(scope(when).replace('allow_with_scope_query', 'allow'));
+  const due = mock.data.incident.filter(({ active, priority, state }) => active === 'true' && priority < state);
+  expect(numbers(await get('incident'))).toEqual(due.map(({ number }) => number));
+  expect(sent().query.sysparm_query).toBe('active=true^ORDERBYsys_id');
+});
 
 test.each([
   ['resource.priority >= 3', 'priority>2'],

@@ -88,6 +88,18 @@ describe('a record', () => {
     expect(seen(await get(`incident/${incident(3)}`, parameters))).toEqual(seen(hidden));
   });
 
+  test('does not show a mask for a missing record, which would set it apart from a hidden one', async () => {
+    const { get, mock } = site(`@mask_fields("name") ${OPEN}
+      @id("vips") forbid (principal, action, resource is User) when { resource.vip };`);
+    const caller = async () =>
+      (await get(`incident/${incident(1)}`, { sysparm_fields: 'caller_id.name' })).json.result['caller_id.name'];
+    expect(await caller()).toBe('[REDACTED]');
+    mock.data.sys_user[2].vip = 'true';
+    expect(await caller()).toBe('');
+    mock.data.sys_user.splice(2, 1);
+    expect(await caller()).toBe('');
+  });
+
   test.each([
     ['leaves out a column that policy reads', (body) => body.replaceAll('"assignment_group"', '"other"')],
     ['sends display values alone', (body) => body.replace(/"assignment_group":\{.*?\}/g, '"assignment_group":"HR"')],

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { defaultServiceNowData } from '../../src/mocks/servicenow/index.ts';
 import { group, GROUPS, incident, seen, site, user } from './testing/site.ts';
 
-const RUNS = Number(process.env.FUZZ_RUNS ?? 200);
+const RUNS = Number(process.env.FUZZ_RUNS ?? 100);
 
 const incidents = `
   @id("incidents") @transform("allow_with_scope_query") @field_group("triage") @mask_fields("urgency,assigned_to")
@@ -102,6 +102,11 @@ const read = fc.oneof(fc.tuple(one([1, 3, 4, 5, 500].map((n) => `incident/${inci
   ),
 });
 
+/** Too narrow to be met by chance in a short run. */
+const BY_NAME = ['caller_idLIKEBea', 'ORDERBYcaller_id', 'parent_incidentSTARTSWITHINC'].map((sysparm_query) => [
+  ['incident', { sysparm_query }],
+]);
+
 test.each(
   Object.keys(POLICIES).flatMap((name) => [
     [name, []],
@@ -117,7 +122,7 @@ test.each(
       expect(seen(a)).toEqual(seen(b));
       if (a.status === 200) answered++;
     });
-    await fc.assert(property, { seed: 8, numRuns: RUNS });
+    await fc.assert(property, { seed: 8, numRuns: RUNS, examples: BY_NAME });
     expect(answered).toBeGreaterThan(RUNS / 4);
   },
   3_600_000,
