@@ -43,5 +43,7 @@ export function rulesAgainst({ rules, keepers }: Admission, row: Row): Match[] {
 }
 
 export function distinct<T>(...lists: (readonly T[])[]): T[] {
-  return [...new Set(lists.flat())];
+  const all = new Set<T>();
+  for (const list of lists) for (const item of list) all.add(item);
+  return [...all];
 }
