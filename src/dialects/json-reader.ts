@@ -5,6 +5,8 @@ import { numberOf } from './json-number.ts';
 export interface JsonRules {
   /** Arrays and objects open at once. */
   readonly maxDepth: number;
+  /** Of any type, at any depth. */
+  readonly maxValues: number;
   /** Refuse what two parsers could read differently: a repeated key, a lone surrogate, a `__proto__` key. */
   readonly strict: boolean;
   readonly fault: (cause: string, offset: number) => Fault;
@@ -28,10 +30,21 @@ export function readJson(text: string, rules: JsonRules): Json {
   return new Reader(text, rules).document();
 }
 
+/** At least as many as the values in a document. It also counts those of any JSON inside its strings. */
+export function valuesAtMost(bytes: Buffer): number {
+  let count = 1;
+  for (let at = 0; at < bytes.length; at++) {
+    const code = bytes[at];
+    if (code === COMMA || code === OPEN_OBJECT || code === OPEN_ARRAY) count++;
+  }
+  return count;
+}
+
 class Reader {
   private readonly text: string;
   private readonly rules: JsonRules;
   private at = 0;
+  private values = 0;
 
   constructor(text: string, rules: JsonRules) {
     this.text = text;
@@ -47,9 +60,10 @@ class Reader {
 
   private value(depth: number): Json {
     const code = this.peek();
+    const { maxDepth, maxValues, fault } = this.rules;
+    if (++this.values > maxValues) throw fault(`more than ${maxValues} values`, this.at);
     if (code === QUOTE) return this.string();
     if (code === OPEN_OBJECT || code === OPEN_ARRAY) {
-      const { maxDepth, fault } = this.rules;
       if (depth === maxDepth) throw fault(`nesting deeper than ${maxDepth}`, this.at);
       this.at++;
       return code === OPEN_OBJECT ? this.object(depth + 1) : this.array(depth + 1);

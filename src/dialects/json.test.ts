@@ -78,6 +78,15 @@ describe('parseUpstreamJson', () => {
   });
 });
 
+test.each([
+  [parseAgentJson, 100_000, { code: 'bad_request', message: expect.stringContaining('more than 100000 values') }],
+  [parseUpstreamJson, 1_000_000, { code: 'bad_upstream', why: 'invalid JSON: more than 1000000 values' }],
+])('%p takes %i values and no more, and counts none in a string', (parse, limit, fault) => {
+  const holding = (count) => Buffer.from(`[${'0,'.repeat(count - 2)}",[{"]`);
+  expect(parse(holding(limit)).length).toBe(limit - 1);
+  expect(outcomeOf(() => parse(holding(limit + 1)))).toMatchObject(fault);
+});
+
 describe('printJson', () => {
   test('leaves out an undefined member', () => {
     expect(printJson({ a: undefined, b: 1 }).toString()).toBe('{"b":1}');

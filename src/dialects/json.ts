@@ -2,10 +2,14 @@ import { isUtf8 } from 'node:buffer';
 import { ExactNumber, type Json } from '../shape/json.ts';
 import { badRequest, badUpstream } from './fault.ts';
 import { mayHoldExactNumber } from './json-number.ts';
-import { readJson, type JsonRules } from './json-reader.ts';
+import { readJson, valuesAtMost, type JsonRules } from './json-reader.ts';
+
+/** What `{}` takes of the heap. Written, it is three bytes, so a limit on bytes alone is no limit on memory. */
+const VALUE_BYTES = 64;
 
 const AGENT: JsonRules = {
   maxDepth: 64,
+  maxValues: 100_000,
   strict: true,
   fault: (cause, offset) => badRequest(`invalid JSON: ${cause} at character ${offset + 1}`),
 };
@@ -13,6 +17,7 @@ const AGENT: JsonRules = {
 /** A reply wraps what was written in records and pages, so it may nest deeper than a request. */
 const UPSTREAM: JsonRules = {
   maxDepth: 256,
+  maxValues: 1_000_000,
   strict: false,
   fault: (cause) => badUpstream(`invalid JSON: ${cause}`),
 };
@@ -23,10 +28,16 @@ export function parseAgentJson(bytes: Buffer): Json {
   return readJson(decode(bytes), AGENT);
 }
 
+/** About how much memory an agent's body takes once it is parsed, beyond its own length. */
+export function parsedOverhead(bytes: Buffer): number {
+  return bytes.length === 0 ? 0 : VALUE_BYTES * Math.min(valuesAtMost(bytes), AGENT.maxValues);
+}
+
 /** Parses a backend's body. The last of a repeated key wins and bad UTF-8 becomes U+FFFD. Nests at most 256 deep. */
 export function parseUpstreamJson(bytes: Buffer): Json {
   const text = decode(bytes);
-  if (mayHoldExactNumber(text)) return readJson(text, UPSTREAM);
+  const crowded = bytes.length > 2 * UPSTREAM.maxValues && valuesAtMost(bytes) > UPSTREAM.maxValues;
+  if (crowded || mayHoldExactNumber(text)) return readJson(text, UPSTREAM);
   let value: Json;
   try {
     value = JSON.parse(text);

@@ -2,6 +2,7 @@ import type { UpstreamConfig } from '../config/config.ts';
 import type { WireRequest } from '../dialects/dialect.ts';
 import { badRequest, Fault } from '../dialects/fault.ts';
 import { header } from '../dialects/http.ts';
+import { parsedOverhead } from '../dialects/json.ts';
 import { parseTarget } from '../dialects/target.ts';
 import { decodeBody } from './encoding.ts';
 import type { AgentRequest, RequestHead } from './transport.ts';
@@ -38,10 +39,14 @@ export function wireRequest(request: AgentRequest, prefix: string, bodyLimit: nu
     if (OVERRIDES.has(name)) throw badRequest(`the header \`${name}\` is not supported`);
     if (name === 'upgrade') throw badRequest('a protocol upgrade is not supported');
   }
+  // Room for the largest result comes first, so that overload is refused before the work of decoding.
+  const advance = header(headers, 'content-encoding') === undefined ? 0 : bodyLimit - request.body.length;
+  request.reserve?.(advance);
   const body = decodeBody(request.body, headers, bodyLimit);
   if (body === 'unknown') throw new Fault('unsupported_media', 'the content encoding is not gzip, deflate or br');
   if (body === 'damaged') throw badRequest('the body does not match its content encoding');
   if (body === 'too_large') throw new Fault('too_large', `the body is larger than ${bodyLimit} bytes when decoded`);
+  request.reserve?.(body.length - request.body.length + parsedOverhead(body) - advance);
   const rest = request.path.slice(prefix.length);
   const { segments, query } = parseTarget(rest.startsWith('/') ? rest : `/${rest}`);
   return { method, segments, query, headers, body };

@@ -15,6 +15,8 @@ export interface RequestHead {
 
 export interface AgentRequest extends RequestHead {
   readonly body: Buffer;
+  /** Takes room beyond the body's own bytes until the call ends, or gives some back. Throws a `Fault` if none is left. */
+  readonly reserve?: ((bytes: number) => void) | undefined;
 }
 
 /**

@@ -170,7 +170,12 @@ export class CallStream {
     this.#share = undefined;
     try {
       const forward: Forward = (upstream, request) => this.#forward(share, held, upstream, request);
-      this.#answer(await this.#context.mediator.mediate({ ...this.#head, body }, forward));
+      const reserve = (bytes: number): void => {
+        if (!share.take(bytes)) throw overloaded('bytes_in_flight');
+      };
+      const { method, scheme, authority, path, headers, peer } = this.#head;
+      const request = { method, scheme, authority, path, headers, peer, body, reserve };
+      this.#answer(await this.#context.mediator.mediate(request, forward));
     } catch (error) {
       this.#context.onError(error);
       this.#refuse(new Fault('internal', 'The call could not be processed.', { why: 'exception' }));
