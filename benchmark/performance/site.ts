@@ -47,6 +47,7 @@ export const FILES = {
 };
 
 /** The options of `writeSite`. One backend serves under several names, as only `counted` has a counter. */
-export function siteOn(url: string) {
-  return { upstreams: { jira: url, counted: { connector: 'jira', url } }, files: FILES };
+export function siteOn(url: string, settings = {}) {
+  const upstream = { connector: 'jira', url, ...settings };
+  return { upstreams: { jira: upstream, counted: upstream }, files: FILES };
 }

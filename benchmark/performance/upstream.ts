@@ -34,7 +34,7 @@ export function preparedAnswers(): (request: Message) => Buffer {
 
 /** Listens on loopback. `send` can do something else with an answer than send it. */
 export async function startUpstream(
-  send = (socket: Socket, answer: Buffer, request: Message): unknown => socket.write(answer) && request,
+  send: (socket: Socket, answer: Buffer, request: Message) => unknown = (socket, answer) => socket.write(answer),
 ) {
   const answerTo = preparedAnswers();
   const sockets = new Set<Socket>();
