@@ -1,3 +1,4 @@
+import { a2a } from './a2a/dialect.ts';
 import type { DialectDefinition } from './dialect.ts';
 import { jira } from './jira/dialect.ts';
 import { mcp } from './mcp/dialect.ts';
@@ -5,4 +6,4 @@ import { rest } from './rest/dialect.ts';
 import { servicenow } from './servicenow/dialect.ts';
 
 /** By the name that a connector gives as `dialect`. */
-export const DIALECTS: Readonly<Record<string, DialectDefinition>> = { jira, mcp, rest, servicenow };
+export const DIALECTS: Readonly<Record<string, DialectDefinition>> = { a2a, jira, mcp, rest, servicenow };
