@@ -70,7 +70,8 @@ export function sendMessage(visit: Visit): WriteCall {
   });
   // A new context is named after its first message, so that an approved call is planned again as it was.
   const context = contextId ?? (taskId === undefined ? hash('sha256', messageId).slice(0, 32) : undefined);
-  const same = { ...given, message: { ...given.message, messageId: undefined } };
+  // Clients give each try a new id.
+  const same = { message: { ...given.message, messageId: undefined }, metadata: given.metadata };
 
   return {
     ...writeCall(visit, same, taskId, changes, referenceTaskIds),

@@ -1,6 +1,7 @@
 import type { Field } from '../../connector/model.ts';
 import type { JsonObject } from '../../shape/json.ts';
 import type { Backend, ReadCall } from '../call.ts';
+import { denied } from '../fault.ts';
 import { baseArguments } from './arguments.ts';
 import { lookUpFor, recordCall, toolFailed, type Invocation } from './invocation.ts';
 import { recordIn, recordResult } from './result.ts';
@@ -28,6 +29,9 @@ async function fetchRecord(
   const { stored } = caller.slice('get', tool.resource);
   const lookUp = tool.result.field && lookUpFor(invocation);
   const others = fields.filter((field) => field !== tool.result.field);
+  if (tool.result.field && !lookUp && stored.some((field) => field !== tool.result.field)) {
+    throw denied('the rules read the record, and the connector cannot look it up');
+  }
   const known = lookUp ? await lookUp(others, backend) : {};
   if (!known) return undefined;
   const result = await session.callTool(backend, tool, baseArguments(tool, given, fields));

@@ -1,7 +1,7 @@
 import { hash } from 'node:crypto';
 import { isObject, member, type Json, type JsonObject } from '../../shape/json.ts';
 import type { Backend } from '../call.ts';
-import { badUpstream } from '../fault.ts';
+import { badUpstream, Fault } from '../fault.ts';
 import { header, type Headers } from '../http.ts';
 import { canonicalJson } from '../json-rpc/canonical.ts';
 import { ask, tell, type Outcome } from '../json-rpc/client.ts';
@@ -114,8 +114,11 @@ export class Session {
   }
 
   async #negotiate(backend: Backend): Promise<Opened> {
-    const discovered = await this.#ask(backend, { version: MODERN }, 'server/discover', {});
-    if ([member(discovered.result, 'supportedVersions')].flat().includes(MODERN)) return { version: MODERN };
+    const discovered = await this.#ask(backend, { version: MODERN }, 'server/discover', {}).catch((thrown: unknown) => {
+      // An older server may answer a method that it does not know in any way at all.
+      if (!(thrown instanceof Fault && thrown.code === 'bad_upstream')) throw thrown;
+    });
+    if ([member(discovered?.result, 'supportedVersions')].flat().includes(MODERN)) return { version: MODERN };
 
     const hello = { protocolVersion: LEGACY[0], capabilities: {}, clientInfo: IMPLEMENTATION };
     const outcome = await ask(backend, { path: this.#path, headers: {} }, 'initialize', hello);

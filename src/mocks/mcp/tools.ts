@@ -98,7 +98,10 @@ const TOOLS: Readonly<Record<string, Tool>> = {
     properties: { project: text('The key of a project.'), issuetype: text('The name of a type.'), ...EDITABLE },
     required: ['project', 'issuetype', 'summary'],
     output: ISSUE,
-    run: (given, jira) => read({ issue_key: jira('POST', 'issue', editOf(given)).key }, jira),
+    run(given, jira, { projects }) {
+      if (!projects.some(({ key }) => key === given.project)) throw new Refusal(400, 'No project has this key.');
+      return read({ issue_key: jira('POST', 'issue', editOf(given)).key }, jira);
+    },
   },
   update_issue: {
     description: 'Sets fields of an issue, and leaves the others alone.',
