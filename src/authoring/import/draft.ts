@@ -40,7 +40,11 @@ export class Names {
   }
 
   for(text: string): string {
-    const plain = text.replace(/\W+/g, '_').replace(/^_+|(?<!_)_+$/g, '');
+    const plain = text
+      .normalize('NFKD')
+      .replace(/\p{Mark}/gu, '')
+      .replace(/\W+/g, '_')
+      .replace(/^_+|(?<!_)_+$/g, '');
     const stem = (/^[A-Za-z]/.test(plain) ? plain : `x${plain}`).slice(0, 56);
     let name = stem;
     for (let count = 2; this.#taken.has(name); count++) name = `${stem}_${count}`;

@@ -157,6 +157,10 @@ test.each([
   expect(() => importOpenApi({ file: 'api', text })).toThrow(message);
 });
 
+test('a `.json` file is refused as JSON', () => {
+  expect(() => importOpenApi({ file: 'api.json', text: '{\n// note\n}' })).toThrow('api.json:2:1: invalid JSON');
+});
+
 test('gives a draft that loads, or a clear refusal, however a document is damaged', () => {
   const clean = JSON.stringify(parse(DESK.text));
   const placesIn = (value) =>

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { defaultGitHubData } from '../../mocks/github/index.ts';
 import { gitHub, ISSUES, STARTER } from './testing/github.ts';
 
@@ -55,6 +56,29 @@ describe('a list', () => {
     const filtered = gitHub(`@id("f") permit (principal, action, resource) when { ${condition} || resource.id < 0 };`);
     expect(numbers(pushed)).toEqual(numbers(await filtered.call('GET', `${ISSUES}?${query}`)));
     expect(pushed.json.length).toBeGreaterThan(0);
+  });
+
+  test('loses no row to pushdown, whatever the condition and the query', async () => {
+    const leaf = fc.constantFrom(
+      'resource.user == "u-2"',
+      'resource.user == "u-3"',
+      'resource.state == "closed"',
+      'resource.labels.contains("bug")',
+      'resource.labels.containsAny(["question", "customer"])',
+      'resource.assignees.contains("u-1")',
+    );
+    const joined = (part) =>
+      fc.tuple(part, fc.constantFrom('&&', '||', '&& !'), part).map(([a, operator, b]) => `((${a}) ${operator}(${b}))`);
+    const filters = ['state=all', 'creator=U-2', 'labels=bug', 'assignee=*', 'assignee=u-3', 'state=all&creator=u-3'];
+    const under = (condition) => gitHub(`@id("p") permit (principal, action, resource) when { ${condition} };`).call;
+    const property = async (condition) => {
+      // No parameter can carry the second alternative, so nothing is pushed down.
+      const [pushed, checked] = [under(condition), under(`${condition} || resource.id < 0`)];
+      for (const path of filters.map((query) => `${ISSUES}?per_page=100&${query}`)) {
+        expect(numbers(await pushed('GET', path))).toEqual(numbers(await checked('GET', path)));
+      }
+    };
+    await fc.assert(fc.asyncProperty(joined(fc.oneof(leaf, joined(leaf))), property), { seed: 4, numRuns: 20 });
   });
 
   test("does not widen the backend's default filter, or ask for rows that cannot pass", async () => {

@@ -1,6 +1,7 @@
 import type { Source } from '../../../config/text-file.ts';
 import { parseYaml } from '../../../config/yaml-file.ts';
-import { LoadError } from '../../../connector/problem.ts';
+import { LoadError, positionIn } from '../../../connector/problem.ts';
+import { oneLine } from '../draft.ts';
 
 export type Node = Readonly<Record<string, unknown>>;
 
@@ -55,13 +56,17 @@ export class OpenApi {
   }
 }
 
-/** JSON is YAML too, but the native parser is a hundred times as fast. The YAML parser can say where a fault is. */
+/** JSON is YAML too, but the native parser is far quicker. */
 function parse(source: Source): unknown {
+  const { file, text } = source;
+  if (text.trim() === '') throw new LoadError([{ file, message: 'the file is empty' }]);
   try {
-    return JSON.parse(source.text);
-  } catch {
-    if (source.text.trim() === '') throw new LoadError([{ file: source.file, message: 'the file is empty' }]);
-    return parseYaml(source).value;
+    return JSON.parse(text);
+  } catch (error) {
+    if (!/\.json$/i.test(file) || !(error instanceof SyntaxError)) return parseYaml(source).value;
+    const offset = /at position (\d+)/.exec(error.message)?.[1];
+    const place = offset === undefined ? { file } : positionIn(file, text, Number(offset));
+    throw new LoadError([{ ...place, message: `invalid JSON: ${oneLine(error.message)}` }]);
   }
 }
 
