@@ -34,3 +34,4 @@ schemas: node_modules ## Write schemas/ anew from the code that reads each forma
 
 include deploy/deploy.mk
 include e2e/conformance/conformance.mk
+include benchmark/performance/performance.mk

@@ -1,4 +1,4 @@
-// What a gated transaction costs with 1,000,000 past events in its window, against 1,000. Run: npx tsx benchmark/history.ts
+// What a gated transaction costs with 1,000,000 past events in its window, against 1,000. Run: make benchmark-history
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';

@@ -18,6 +18,10 @@ export type ArmName = 'envoy' | 'floor' | 'obpe' | 'per-row' | 'opa';
 
 export interface Arm {
   readonly address: string;
+  /** As `writeSite` gives it. */
+  readonly site: Awaited<ReturnType<typeof writeSite>>;
+  /** From the start of the processor to its first accepted connection. */
+  readonly readyMs: number | undefined;
   /** Whether it enforces the policy. */
   readonly shapes: boolean;
   /** The processes whose CPU time counts. In the OPA arm the processor is OPA alone, without the relay. */
@@ -40,7 +44,7 @@ export function startProcessor(name: ArmName, site, extra: { flags?: string[]; o
 }
 
 /** Starts an arm with an Envoy of its own. `flags` are for Node. */
-export async function startArm(name: ArmName, siteOptions, flags: string[] = []): Promise<Arm> {
+async function startArm(name: ArmName, siteOptions, flags: string[] = []): Promise<Arm> {
   const site = await writeSite(siteOptions);
   const opa = name === 'opa' ? await startOpa() : undefined;
   const processor = name === 'envoy' ? undefined : await startProcessor(name, site, { flags, opaUrl: opa?.url });
@@ -48,6 +52,8 @@ export async function startArm(name: ArmName, siteOptions, flags: string[] = [])
   const envoy = await runEnvoy(name === 'envoy' ? routerOnly(bootstrap) : bootstrap, console.error);
   return {
     address: site.settings.listen,
+    site,
+    readyMs: processor?.readyMs,
     shapes: name !== 'envoy' && name !== 'floor',
     pids: { envoy: envoy.pid, processor: (opa ?? processor)?.pid },
     async stop() {
@@ -56,6 +62,28 @@ export async function startArm(name: ArmName, siteOptions, flags: string[] = [])
       site.remove();
     },
   };
+}
+
+/** Starts these arms, and stops them once `use` is done. */
+export async function withArms<T>(
+  wanted: Record<string, Parameters<typeof startArm>>,
+  use: (arms: Record<string, Arm>) => Promise<T>,
+): Promise<T> {
+  const arms = {};
+  try {
+    for (const [label, parameters] of Object.entries(wanted)) arms[label] = await startArm(...parameters);
+    return await use(arms);
+  } finally {
+    await Promise.all(Object.values<Arm>(arms).map((arm) => arm.stop()));
+  }
+}
+
+/** Runs the upstream in a process of its own while `use` does. */
+export async function withUpstream<T>(use: (url: string) => Promise<T>): Promise<T> {
+  const port = await freePort();
+  const command = [process.execPath, '--import', 'tsx', join(ARMS, 'upstream.ts'), String(port)];
+  const upstream = await startProgram(command, { host: '127.0.0.1', port });
+  return use(`http://127.0.0.1:${port}`).finally(() => upstream.stop());
 }
 
 async function startOpa() {

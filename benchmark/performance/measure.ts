@@ -4,11 +4,19 @@ import { closedLoop, openLoop, type Load, type Reply } from './generator.ts';
 import { cpuMicros } from './program.ts';
 import type { Workload } from './workloads.ts';
 
-export const CONNECTIONS = 32;
+const CONNECTIONS = 32;
 /** Checking a page takes longer than serving it, so one reply in this many is kept, and checked once the clock stops. */
 const CHECK_EVERY = 97;
 
-/** One run of one workload on one arm. Latencies are in ms, and CPU times in µs a call. */
+export interface Run {
+  readonly arm: Arm;
+  readonly workload: Workload;
+  readonly connections?: number;
+  /** Calls a second, open loop. Without it, the load is as much as the arm takes. */
+  readonly rate?: number;
+}
+
+/** Latencies are in ms, and CPU times in µs a call. */
 export interface Sample {
   readonly rate: number;
   readonly p50: number;
@@ -24,8 +32,9 @@ export function quantile(values: readonly number[], share: number): number {
   return values.toSorted((a, b) => a - b)[Math.max(Math.ceil(values.length * share) - 1, 0)];
 }
 
-/** As fast as the arm goes, or open loop at a given rate. Throws at a wrong reply. */
-export async function measure(arm: Arm, workload: Workload, seconds: number, rate?: number): Promise<Sample> {
+/** Throws at a wrong reply. */
+export async function measure(run: Run, seconds: number): Promise<Sample> {
+  const { arm, workload, connections = CONNECTIONS, rate } = run;
   const kept: [number, Reply][] = [];
   let replies = 0;
   let wrong: Reply | undefined;
@@ -45,12 +54,26 @@ export async function measure(arm: Arm, workload: Workload, seconds: number, rat
   const before = clocks();
   const started = performance.now();
   const latencies = await (rate
-    ? openLoop(load, CONNECTIONS, rate, seconds)
-    : closedLoop(load, CONNECTIONS, () => performance.now() - started < seconds * 1000));
+    ? openLoop(load, connections, rate, seconds)
+    : closedLoop(load, connections, () => performance.now() - started < seconds * 1000));
   const elapsed = (performance.now() - started) / 1000;
   const [cpu, envoyCpu] = clocks().map((after, index) => (after - before[index]) / replies);
 
   assert(!wrong, `a reply was ${wrong?.status}, not ${workload.status}: ${wrong?.body().toString().slice(0, 200)}`);
   for (const [n, reply] of kept) workload.check(n, reply, arm.shapes);
   return { rate: replies / elapsed, p50: quantile(latencies, 0.5), p99: quantile(latencies, 0.99), cpu, envoyCpu };
+}
+
+/** Warms each run up, and then takes them in turn, in an order that reverses each round. Gives each one's samples. */
+export async function interleave(
+  runs: Record<string, Run>,
+  { warmUp, rounds, seconds }: { warmUp: number; rounds: number; seconds: number },
+): Promise<Record<string, Sample[]>> {
+  const names = Object.keys(runs);
+  const samples = Object.fromEntries(names.map((name) => [name, []]));
+  if (warmUp > 0) for (const name of names) await measure(runs[name], warmUp);
+  for (let round = 0; round < rounds; round++) {
+    for (const name of round % 2 ? names : names.toReversed()) samples[name].push(await measure(runs[name], seconds));
+  }
+  return samples;
 }

@@ -83,6 +83,23 @@ export function shown(n: number, version = 2) {
   return record(n, version, true);
 }
 
+/** Ordinary text, and for each category a text that keeps starting a match that then fails. */
+export const LONG_TEXTS = {
+  PROSE: `${prose(0, 5000)} `,
+  SECRETS: `password${' '.repeat(16)}x:=A-_J:// `,
+  EMAIL: `${'a'.repeat(64)}@${'1'.repeat(63)}.`,
+  PHONE: '+1 2 3 4 5 6 ',
+  CARD: '4111 1111 1111 1112 ',
+  SSN: '123-45-6789-',
+};
+
+/** An issue whose description is this many KB of one of those texts, and then a key to mask. */
+export function withLongText(name: string, kilobytes: number) {
+  const issue = stored(1);
+  const text = ''.padEnd(kilobytes * 1000, LONG_TEXTS[name]);
+  return { ...issue, fields: { ...issue.fields, description: `${text}\n${SENSITIVE[0][1](1)}` } };
+}
+
 /** The numbers of the visible issues on a page. */
 export function numbersOn(page: number, size = 100): number[] {
   return Array.from({ length: size }, (_, index) => 1 + page * size + index);

@@ -38,6 +38,8 @@ when { context.history.reads >= 100000000 };
 export const FILES = {
   'owner/jira.cedar': OWNER,
   'agents/bot.jira.cedar': AGENT,
+  'owner/mcp.cedar': OWNER,
+  'agents/bot.mcp.cedar': AGENT,
   'owner/counted.cedar': OWNER + BUDGET,
   'agents/bot.counted.cedar': AGENT,
   'owner/_counters.yaml': {
@@ -49,5 +51,5 @@ export const FILES = {
 /** The options of `writeSite`. One backend serves under several names, as only `counted` has a counter. */
 export function siteOn(url: string, settings = {}) {
   const upstream = { connector: 'jira', url, ...settings };
-  return { upstreams: { jira: upstream, counted: upstream }, files: FILES };
+  return { upstreams: { jira: upstream, counted: upstream, mcp: { ...upstream, connector: 'mcp' } }, files: FILES };
 }

@@ -1,40 +1,70 @@
 import { once } from 'node:events';
 import { createServer, type Socket } from 'node:net';
 import { readMessages, type Message } from './framing.ts';
-import { stored, storedPage } from './records.ts';
+import { stored, storedPage, withLongText } from './records.ts';
 
 export const ISSUES = 5000;
 export const PAGES = 50;
+export const MCP_VERSION = '2026-07-28';
 
 const NO_CONTENT = Buffer.from('HTTP/1.1 204 No Content\r\n\r\n');
+const REST = /^(\w+) \S*?\/rest\/api\/(\d)\/(?:issue\/(?:([A-Z]+)-)?(\d+))?/;
+const MCP_RESULTS = {
+  'server/discover': { supportedVersions: [MCP_VERSION] },
+  'tools/list': { tools: [{ name: 'search_issues', inputSchema: { type: 'object' } }] },
+};
 
-function response(status: number, json: object): Buffer {
-  const body = JSON.stringify(json);
-  const headers = `content-type: application/json\r\ncontent-length: ${Buffer.byteLength(body)}`;
-  return Buffer.from(`HTTP/1.1 ${status} \r\n${headers}\r\n\r\n${body}`);
+function headOf(length: number): string {
+  return `HTTP/1.1 200 OK\r\ncontent-type: application/json\r\ncontent-length: ${length}\r\n\r\n`;
 }
 
-/** Answers with prepared bytes, chosen by the number in the request. It ignores the rest of a query. */
-export function preparedAnswers(): (request: Message) => Buffer {
+function response(json: object): string {
+  const body = JSON.stringify(json);
+  return headOf(Buffer.byteLength(body)) + body;
+}
+
+/** Answers with prepared bytes, chosen by the issue's key or by a label in the query. It ignores the rest of a query. */
+function preparedAnswers(): (request: Message) => Buffer {
   const prepared = new Map<string, Buffer>();
-  const prepare = (key: string, json: () => object): Buffer => {
-    if (!prepared.has(key)) prepared.set(key, response(200, json()));
+  const prepare = (key: string, text: () => string): Buffer => {
+    if (!prepared.has(key)) prepared.set(key, Buffer.from(text()));
     return prepared.get(key);
   };
+  const pageIn = (text: string): number => Number(/sprint-(\d+)/.exec(text)?.[1]) % PAGES;
+
+  const mcp = (text: string): Buffer => {
+    const { id, method } = JSON.parse(text);
+    if (method !== 'tools/call') return Buffer.from(response({ jsonrpc: '2.0', id, result: MCP_RESULTS[method] }));
+    const result = prepare(`tool ${pageIn(text)}`, () => {
+      const structuredContent = { issues: storedPage(pageIn(text)).issues };
+      return JSON.stringify({
+        content: [{ type: 'text', text: JSON.stringify(structuredContent) }],
+        structuredContent,
+      });
+    });
+    const start = `{"jsonrpc":"2.0","id":${JSON.stringify(id)},"result":`;
+    return Buffer.concat([Buffer.from(headOf(start.length + result.length + 1) + start), result, Buffer.from('}')]);
+  };
+
   return ({ head, body }) => {
-    const [, method, version, issue] =
-      /^(\w+) \S*?\/rest\/api\/(\d)\/(?:issue\/(?:ENG-)?(\d+)|search)/.exec(head) ?? [];
+    const [, method, version, project = 'ENG', number] = REST.exec(head) ?? [];
+    if (!method) return mcp(body().toString());
     if (method === 'PUT') return NO_CONTENT;
-    if (issue) return prepare(`issue ${issue}`, () => stored(Number(issue)));
-    const page = Number(/sprint-(\d+)/.exec(method === 'GET' ? head : body().toString())?.[1]) % PAGES;
-    if (version && page >= 0) return prepare(`page ${version} ${page}`, () => storedPage(page, Number(version)));
-    return response(404, {});
+    if (number) {
+      const issue = () => (project === 'ENG' ? stored(Number(number)) : withLongText(project, Number(number)));
+      return prepare(`${project}-${number}`, () => response(issue()));
+    }
+    const query = method === 'GET' ? head : body().toString();
+    const size = /maxResults\W+1000/.test(query) ? 1000 : 100;
+    const page = pageIn(query);
+    return prepare(`page ${version} ${page} ${size}`, () => response(storedPage(page, Number(version), size)));
   };
 }
 
 /** Listens on loopback. `send` can do something else with an answer than send it. */
 export async function startUpstream(
   send: (socket: Socket, answer: Buffer, request: Message) => unknown = (socket, answer) => socket.write(answer),
+  port = 0,
 ) {
   const answerTo = preparedAnswers();
   const sockets = new Set<Socket>();
@@ -43,7 +73,7 @@ export async function startUpstream(
     socket.on('error', () => undefined).on('close', () => sockets.delete(socket));
     readMessages(socket, (request) => send(socket, answerTo(request), request));
   });
-  await once(server.listen({ port: 0, host: '127.0.0.1', backlog: 4096 }), 'listening');
+  await once(server.listen({ port, host: '127.0.0.1', backlog: 4096 }), 'listening');
   return {
     url: `http://127.0.0.1:${server.address().port}`,
     close() {

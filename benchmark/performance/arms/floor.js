@@ -72,3 +72,5 @@ server.addService(loadService(), { Process: serve });
 server.bindAsync(`unix:${socket}`, ServerCredentials.createInsecure(), (error) => {
   if (error) throw error;
 });
+// A profile is written only at a clean exit.
+process.on('SIGTERM', () => process.exit());

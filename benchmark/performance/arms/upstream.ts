@@ -1,0 +1,3 @@
+import { startUpstream } from '../upstream.ts';
+
+await startUpstream(undefined, Number(process.argv[2]));
