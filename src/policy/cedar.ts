@@ -6,6 +6,8 @@ const MODULE = '@cedar-policy/cedar-wasm/nodejs';
 
 // V8 aborts the process if it deoptimizes a function in the middle of an inlined wasm call that returns an object.
 setFlagsFromString('--no-turbo-inline-js-wasm-calls');
+// One load of a bundle would set V8 optimizing Cedar, for a second of CPU and 60 MB. This waits for sustained use.
+setFlagsFromString('--wasm-tiering-budget=1000000000');
 
 let instance: typeof Cedar | undefined;
 

@@ -1,9 +1,12 @@
 // Loaded before `obpe serve`, this makes it ask cedar-wasm about each row, in the cheapest way that there is: one call,
 // on the owner's policy parsed ahead, with only the attributes that the rules read.
 import { readFileSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { preparsePolicySet, statefulIsAuthorized } from '@cedar-policy/cedar-wasm/nodejs';
 import { Slice } from '../../../dist/policy/slice.js';
 
+// V8's default. The product raises it, as it has little use for a fast Cedar.
+setFlagsFromString('--wasm-tiering-budget=1800000');
 preparsePolicySet('owner', { staticPolicies: readFileSync('owner/jira.cedar', 'utf8') });
 
 function allows({ principal, action, resource }, row) {
