@@ -58,7 +58,7 @@ quietly podman build --layers -t localhost/obpe-test-envoy:test "$work/envoy"
 export DOCKER_HOST=unix://$work/podman.sock TESTCONTAINERS_RYUK_DISABLED=true TESTCONTAINERS_HOST_OVERRIDE=127.0.0.1
 unshare --net bash -ec '
   ip link set lo up
-  podman system service --time 0 "$DOCKER_HOST" &
+  podman system service --time 0 "$DOCKER_HOST" >/dev/null 2>&1 &
   own=(--force --filter "label=obpe-test=$OBPE_TEST_RUN")
   trap "kill $!; { podman rm --depend --time 0 ${own[*]}; podman network prune ${own[*]}; } >/dev/null" EXIT
   until [ -S "${DOCKER_HOST#unix://}" ]; do kill -0 $!; sleep 0.1; done

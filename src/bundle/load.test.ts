@@ -45,6 +45,10 @@ test.each([
   expect(() => load({ [path]: permit('stray') })).toThrow(message);
 });
 
+test('an empty policy file, which a failed copy leaves, gives a warning', () => {
+  expect(places(load({ 'agents/bot.jira.cedar': '\n' }).warnings)).toEqual(['agents/bot.jira.cedar']);
+});
+
 test('the errors of every file and tier come at once, each with its line', () => {
   const problems = problemsOf({
     'owner/jira.cedar': `${permit('first')}${permit('second', 'resource.projct == "ENG"')}@cap_limt("5")\n${permit('third')}`,

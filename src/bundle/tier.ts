@@ -37,6 +37,9 @@ export function compileTier(
     // Without its connector or its counters, a sound rule would be reported as wrong.
     if (!upstream || !counters) continue;
     const sources = paths.flatMap((file) => attempt(errors, () => files.read(file)) ?? []);
+    for (const { file, text } of sources) {
+      if (text.trim() === '') findings.warnings.push({ file, message: 'the file is empty' });
+    }
     const schema = cedarSchema(
       upstream.connector,
       principals.attributes,
