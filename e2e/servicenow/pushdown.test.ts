@@ -135,6 +135,7 @@ test.each([
   ['resource.priority <= 2', 'priority<=2^ORpriorityISEMPTY'],
   [`resource.assignment_group != "${group(4)}"`, `assignment_group!=${group(4)}^ORassignment_groupISEMPTY`],
   ['resource.assigned_to == ""', 'assigned_toISEMPTY'],
+  ['resource.category != "hr" && resource.impact == 3', 'impact=3'],
   ['resource.short_description like "[bot]*disk*"', 'short_descriptionSTARTSWITH[bot]^short_descriptionLIKEdisk'],
   ['resource.active && resource.state == 1 || resource.impact == 3', 'active=true^ORimpact=3^state=1^ORimpact=3'],
   ['resource.opened_at > datetime("2026-03-10")', 'opened_at>2026-03-09 00:00:00'],
@@ -144,7 +145,7 @@ test.each([
   expect(sent().query.sysparm_query).toBe(`${written}^ORDERBYsys_id`);
 });
 
-test.each(['resource.category != "hr"', 'resource.assigned_to like "a*"', 'resource.comments like "*x*"'])(
+test.each(['!(resource.category like "hr*")', 'resource.assigned_to like "a*"', 'resource.comments like "*x*"'])(
   'a scope of `%s` does not load, as the backend would read it otherwise',
   (when) => expect(() => site(scope(when))).toThrow("the backend's query cannot express"),
 );

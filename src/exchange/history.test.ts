@@ -120,13 +120,14 @@ test('a bulk fetch counts each record, and stops at the limit', async () => {
 });
 
 test("an agent's counter of the same name is its own", async () => {
-  const never = { kind: 'count', on: { actions: ['delete'] }, window: '1s' };
+  const comments = { kind: 'count', on: { actions: ['comment'] }, window: '1h' };
   const site = siteWith({
     ...recipe('hourly-limit'),
-    'agents/bot._counters.yaml': counters({ updates_this_hour: never }),
+    'agents/bot._counters.yaml': counters({ updates_this_hour: comments }),
   });
-  for (let made = 0; made < 20; made++) await edit(site);
-  expect([await edit(site), site.writes().length]).toEqual([403, 20]);
+  await comment(site);
+  for (let made = 0; made < 20; made++) expect(await edit(site)).toBe(204);
+  expect(await edit(site)).toBe(403);
 });
 
 test('with the store down, calls that need it get 503 and the others go on', async () => {

@@ -150,6 +150,14 @@ describe("the caller's query", () => {
     expect(await site.keys('comment ~ today AND key = ENG-6')).toEqual(['ENG-6']);
   });
 
+  test('so is a row that came with only some of its comments', async () => {
+    const site = jiraSite(permit('read', 'list', '@pattern_mask_fields("comments") @pattern_mask_rules("email")'));
+    const comment = { comments: [{ body: 'Nothing to mask' }], total: 21 };
+    const body = Buffer.from(JSON.stringify({ issues: [{ id: '1', key: 'ENG-1', fields: { comment } }] }));
+    site.jira.handle = () => ({ status: 200, headers: {}, body });
+    expect([await site.keys('comment ~ "dana*"'), await site.keys('key = ENG-1')]).toEqual([[], ['ENG-1']]);
+  });
+
   test('currentUser() is the principal, and not the owner of the credential', async () => {
     expect(await jiraSite(ENG).keys('assignee = currentUser() AND key <= ENG-5')).toEqual(['ENG-5', 'ENG-2']);
   });

@@ -60,7 +60,7 @@ function membership(members: readonly Scalar[], negated: boolean, field: string)
   // `!=hr` would also keep out the row that holds `HR`, which policy admits.
   const hasCase = (value: Scalar): boolean =>
     typeof value === 'string' && value.toLowerCase() !== value.toUpperCase() && !isLowerId(value);
-  if (negated && given.some(hasCase)) return undefined;
+  if (negated && given.some(hasCase)) return [];
 
   const values = given.map(String);
   const [only] = values;
