@@ -1,7 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { isMap, isScalar, parseDocument, visit } from 'yaml';
-import { shippedConnectors } from '../bundle/connectors.ts';
 import { parseConfig } from '../config/load.ts';
 import { PACKAGE_ROOT } from '../config/package-root.ts';
 import { LoadError, quoted } from '../connector/problem.ts';
@@ -12,9 +11,14 @@ const STARTERS = join(PACKAGE_ROOT, 'policies');
 /** Where the tutorial runs `obpe mock`. */
 export const MOCK_URL = 'http://127.0.0.1:9000';
 
+/** The shipped connectors that have a starter policy. */
+export function starters(): string[] {
+  return readdirSync(join(STARTERS, 'tests')).map((name) => basename(name, '.yaml'));
+}
+
 /** A working site for a shipped connector, by path. Its policy and tests are the shipped ones. */
 export function starterFiles(connector: string, url: string): Map<string, string> {
-  named('connector', connector, new Map(shippedConnectors().map((name) => [name, name])));
+  named('connector', connector, new Map(starters().map((name) => [name, name])));
   const read = (path: string): string => readFileSync(join(STARTERS, path), 'utf8');
   const policies = ['owner', 'agents'].flatMap((tier) =>
     readdirSync(join(STARTERS, tier))

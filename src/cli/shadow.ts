@@ -19,7 +19,14 @@ export function startShadow(
     if (candidate.current) log.info({ candidate: candidate.current.digest }, 'the candidate is loaded');
     else log.warn('the candidate does not load, so no call is compared');
   });
-  const shadow = new Shadow({ config, candidate: () => candidate.current, audit: audit.write, metrics, onError });
+  const shadow = new Shadow({
+    config,
+    candidate: () => candidate.current,
+    audit: audit.write,
+    metrics,
+    onError,
+    now: () => performance.now(),
+  });
   const reload = (): void => candidate.reload();
   reload();
   process.on('SIGHUP', reload);

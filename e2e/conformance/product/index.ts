@@ -15,7 +15,7 @@ const contracts = [
   ...REQUIRED.map((field) => [field, { write: { omit: 'unsafe' } }]),
 ];
 
-const CONNECTOR = {
+export const CONNECTOR = {
   version: 1,
   extends: 'jira',
   resources: {

@@ -98,6 +98,9 @@ function textsIn(value: unknown): string[] {
 }
 
 function mismatch(at: string, expected: unknown, actual: unknown): Mismatch {
+  // Quotes are needed only to tell text from another type, or to show a space at its end.
+  const isPlain = (value: unknown): value is string => typeof value === 'string' && /^\S(.*\S)?$/.test(value);
+  if (isPlain(expected) && isPlain(actual)) return { at, expected, actual };
   return { at, expected: shownAs(expected), actual: shownAs(actual) };
 }
 

@@ -22,6 +22,8 @@ export interface ShadowOptions {
   readonly audit: Audit;
   readonly metrics: Metrics;
   onError(error: unknown): void;
+  /** In milliseconds, from any start. */
+  now(): number;
 }
 
 /** Plans each call again under a candidate bundle, after its reply has left, and audits what would have differed. */
@@ -34,7 +36,7 @@ export class Shadow {
   readonly #waiting: Observation[] = [];
   #working: Promise<void> | undefined;
   #creditMs = BURST_MS;
-  #creditAt = performance.now();
+  #creditAt = -Infinity;
 
   constructor(options: ShadowOptions) {
     const { metrics } = options;
@@ -74,11 +76,11 @@ export class Shadow {
   async #work(): Promise<void> {
     await setImmediate();
     for (let seen; (seen = this.#waiting.shift());) {
-      const started = performance.now();
+      const started = this.#options.now();
       this.#creditMs = Math.min(BURST_MS, this.#creditMs + (started - this.#creditAt) * SHARE);
       this.#creditAt = started;
       const reason = this.#creditMs > 0 ? await this.#evaluate(seen) : 'busy';
-      this.#creditMs -= performance.now() - started;
+      this.#creditMs -= this.#options.now() - started;
       if (reason) this.#skipped.inc({ reason });
     }
     this.#working = undefined;

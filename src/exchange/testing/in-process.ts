@@ -34,7 +34,7 @@ export function memoryFiles(files) {
  * - `files`: by path, such as `owner/jira.cedar`, `agents/bot.jira.cedar` or `principals.yaml`; text, or an object.
  * - `upstreams` and `config` are merged into `obpe.yaml`. The caller is `bot`. Holds and counters need `config.store`.
  */
-export function inProcess({ backends, files, upstreams = {}, config: extra = {}, now = Date.now }) {
+export function inProcess({ backends, files, upstreams = {}, config: extra = {}, now = Date.now, hooks = {} }) {
   const upstream = (name) => ({ connector: name, url: `https://${name}.example.com`, ...upstreams[name] });
   const written = {
     version: 1,
@@ -55,6 +55,7 @@ export function inProcess({ backends, files, upstreams = {}, config: extra = {},
   const write = (line) => void audit.push(JSON.parse(JSON.stringify(line)));
   const onError = (error) => void errors.push(error);
   const pipeline = new Pipeline({
+    ...hooks,
     config,
     bundle: () => bundle,
     store,

@@ -1,0 +1,183 @@
+import { counters, forbid, IN_ENG, permit, principals, SCOPE, setOf } from '../testing/set.ts';
+import { warningsOf } from './check.ts';
+
+const SUMMARY = '@field_group("summary")';
+const READ = permit('read', 'list get', IN_ENG, SUMMARY);
+const FILTER = '@transform("allow_with_filter_records")';
+const DEFER = '@approver("lead")';
+const MASK = '@pattern_mask_fields("summary") @pattern_mask_rules("secrets")';
+const HIGHEST = 'resource.priority == "Highest"';
+const OUTAGE = 'resource.summary like "*outage*"';
+
+const owner = (...rules) => ({ 'owner/jira.cedar': rules.join('') });
+const agent = (...rules) => ({ ...owner(READ), 'agents/bot.jira.cedar': rules.join('') });
+const warnings = (files) => warningsOf(setOf(files).bundle);
+
+const NARROW_GROUPS = {
+  'jira.yaml': {
+    version: 1,
+    extends: 'jira',
+    resources: { Issue: { field_groups: { a: ['summary'], b: ['status'] } } },
+  },
+};
+
+// Each row has a policy that warns of its second line, and the same policy put right.
+test.each([
+  [
+    'never-matches',
+    'false of every record',
+    owner(READ, forbid('r', 'get', `${IN_ENG} && resource.project == "OPS"`)),
+    owner(READ, forbid('r', 'list get', `resource.project == "HR" || resource.project == "OPS"`)),
+  ],
+  [
+    'never-matches',
+    'false of every record',
+    owner(READ, forbid('r', 'update', 'context.hour > 18 && context.hour < 7')),
+    owner(READ, forbid('r', 'update', 'context.hour > 18 || context.hour < 7')),
+  ],
+  [
+    'never-matches',
+    'names no principal',
+    owner(READ, forbid('r', 'update').replace('(principal', '(principal == Agent::"bto"')),
+    owner(READ, forbid('r', 'update').replace('(principal', '(principal == Agent::"bot"')),
+  ],
+  [
+    'never-matches',
+    'other rules forbid all',
+    owner(forbid('f', 'update', IN_ENG), permit('r', 'update', IN_ENG)),
+    owner(forbid('f', 'update', HIGHEST), permit('r', 'update', IN_ENG)),
+  ],
+  [
+    'never-matches',
+    'allow_with_filter_records',
+    owner(permit('read', 'list get', '', SUMMARY), permit('r', 'filter_record', IN_ENG)),
+    owner(permit('read', 'list get', '', SUMMARY + FILTER), permit('r', 'filter_record', IN_ENG)),
+  ],
+  [
+    'cannot-evaluate',
+    'give that principal `group_ids`',
+    {
+      ...owner(READ, permit('r', 'update', 'principal.group_ids.contains(resource.project)')),
+      'principals.yaml': principals({}, { other: {} }),
+    },
+    {
+      ...owner(
+        READ,
+        permit('r', 'update', 'principal has group_ids && principal.group_ids.contains(resource.project)'),
+      ),
+      'principals.yaml': principals({}, { other: {} }),
+    },
+  ],
+  [
+    'cannot-evaluate',
+    'kept for each record',
+    {
+      ...owner(READ, forbid('r', 'list', 'context.history.writes > 3')),
+      'owner/_counters.yaml': counters({ per: ['resource.key'] }),
+    },
+    { ...owner(READ, forbid('r', 'list', 'context.history.writes > 3')), 'owner/_counters.yaml': counters() },
+  ],
+  [
+    'restricts-nothing',
+    'no allowlist',
+    agent('\n', permit('r', 'list get', HIGHEST)),
+    agent('\n', permit('r', 'list get', HIGHEST, SCOPE)),
+  ],
+  [
+    'restricts-nothing',
+    'take nothing from `list`',
+    agent('\n', permit('r', 'list', '', '@write_group("triage")')),
+    agent(permit('r', 'list', '', '@cap_limit("5")')),
+  ],
+  [
+    'grants-by-accident',
+    'wider than `read`, and grants `list` on `Issue` when project is not "ENG"',
+    owner(READ, permit('r', 'list get', '', SUMMARY + MASK)),
+    owner(READ, permit('r', 'list get', '', `@restrict_only ${MASK}`)),
+  ],
+  [
+    'grants-by-accident',
+    'grants `update` on `Issue` when priority is "Highest" and project is not "ENG"',
+    owner(permit('edit', 'update', IN_ENG), permit('r', 'update', HIGHEST, DEFER)),
+    owner(
+      permit('edit', 'update', IN_ENG, '@clamp("story_points=8")'),
+      permit('r', 'update', `${HIGHEST} && ${IN_ENG}`, DEFER),
+    ),
+  ],
+  [
+    'grants-by-accident',
+    'grants `create`',
+    owner(permit('read', 'list get', '', SUMMARY), permit('r', '', '', MASK)),
+    owner(permit('read', 'list get', '', SUMMARY), permit('r', 'list get', '', MASK)),
+  ],
+  [
+    'empty-meet',
+    'no record is in the scope of `eng` and `r` at once',
+    owner(permit('eng', 'list', IN_ENG, SCOPE), permit('r', 'list', 'resource.project == "OPS"', SCOPE)),
+    owner(permit('eng', 'list', IN_ENG, SCOPE + SUMMARY), permit('r', 'list', HIGHEST, SCOPE)),
+  ],
+  [
+    'empty-meet',
+    'the field groups of `one` and `r` have no field in common',
+    {
+      ...NARROW_GROUPS,
+      ...owner(permit('one', 'get', '', '@field_group("a")'), permit('r', 'get', '', '@field_group("b")')),
+    },
+    {
+      ...NARROW_GROUPS,
+      ...owner(
+        permit('one', 'get', IN_ENG, '@field_group("a")'),
+        permit('r', 'get', `!(${IN_ENG})`, '@field_group("b")'),
+      ),
+    },
+  ],
+  [
+    'list-hides-more',
+    'e.g. when project is not "ENG"',
+    owner(permit('one', 'get', '', SUMMARY), permit('r', 'list', IN_ENG, SCOPE + SUMMARY)),
+    owner(permit('one', 'get', IN_ENG, SUMMARY), permit('r', 'list', IN_ENG, SCOPE + SUMMARY)),
+  ],
+  [
+    'list-hides-more',
+    'priority is "Highest"',
+    owner(READ, forbid('r', 'list', HIGHEST)),
+    owner(READ, forbid('r', 'list get', HIGHEST)),
+  ],
+  [
+    'unprotected-field',
+    '`assignee_email` and `reporter_email`',
+    owner('\n', permit('r', 'get')),
+    owner(permit('r', 'get', '', '@mask_fields("assignee_email,reporter_email")')),
+  ],
+  [
+    'unprotected-field',
+    '`bot` is cleared',
+    owner('\n', permit('r', 'list')),
+    { ...owner(permit('r', 'list')), 'principals.yaml': principals({ clearance: 'internal' }) },
+  ],
+  [
+    'not-pushed-down',
+    'on `summary`',
+    owner(READ, forbid('r', 'list get', OUTAGE)),
+    owner(READ, forbid('r', 'filter_record', OUTAGE)),
+  ],
+])('%s: %s', (code, words, wrong, right) => {
+  const config =
+    'jira.yaml' in wrong ? { upstreams: { jira: { connector: './jira.yaml', url: 'https://jira.example.com' } } } : {};
+  const [found, ...others] = warningsOf(setOf(wrong, config).bundle);
+  expect(others).toEqual([]);
+  expect(found).toMatchObject({ code, file: expect.stringMatching(/jira\.cedar$/), line: 2 });
+  expect(`${found.message}\n${found.help}`).toContain(words);
+  expect(warningsOf(setOf(right, config).bundle)).toEqual([]);
+});
+
+test('two grants for different projects are no accident', () => {
+  const ops = permit('ops', 'list get', 'resource.project == "OPS"', '@field_group("triage")');
+  expect(warnings(owner(READ, ops))).toEqual([]);
+});
+
+test("a rule that Cedar finds impossible warns once, and the loader's other warnings are kept", () => {
+  expect(
+    warnings(owner(READ, forbid('never', 'get', 'false'), permit('all', 'delete', '', SCOPE))).map(({ code }) => code),
+  ).toEqual(['never-matches', 'load']);
+});
