@@ -1,4 +1,5 @@
-# The Jira tools of the mcp-atlassian server, tested with 0.23.1. Run that with TZ=UTC, so that policy can read its times.
+# The Jira tools of the mcp-atlassian server, tested with 0.23.1. Run that with TZ=UTC, so that policy can read its times,
+# and with DISABLE_JIRA_MARKUP_TRANSLATION=true, so that masks read text as it is stored.
 version: 1
 extends: jira
 dialect: mcp
@@ -42,9 +43,10 @@ resources:
         search: false
         show: [id, body, created, updated, author.account_id, author.name, author.display_name]
       parent: { path: parent }
-      subtasks: { path: subtasks }
+      subtasks: { path: subtasks, optional: true }
       links:
         path: issuelinks
+        optional: true
         embeds: { inwardIssue: null, outwardIssue: null, inward_issue: Issue, outward_issue: Issue }
 
 operations:
@@ -88,7 +90,7 @@ operations:
       # The server takes other names for the types of epics and sub-tasks, and finds a user by name or address.
       issue_type: { sets: issuetype, required: true, loose: true, description: Such as Task or Bug. }
       assignee: &assignee { sets: assignee, loose: true, description: "A user's account id or name." }
-      description: &description { sets: description, description: In Markdown. }
+      description: &description { sets: description }
       additional_fields:
         type: string
         members:
@@ -122,7 +124,7 @@ operations:
     description: Adds a comment to a Jira issue.
     arguments:
       issue_key: *key
-      body: { adds: comments, required: true, description: In Markdown. }
+      body: { adds: comments, required: true }
     result: { from: none }
   jira_transition_issue:
     action: transition
@@ -131,7 +133,7 @@ operations:
     arguments:
       issue_key: *key
       transition_id: { sets: status, required: true, loose: true, description: An id from jira_get_transitions. }
-      comment: { adds: comments, description: In Markdown. }
+      comment: { adds: comments }
     result: *issue
   jira_delete_issue:
     action: delete

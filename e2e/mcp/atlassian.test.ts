@@ -19,6 +19,7 @@ beforeAll(async () => {
     env: {
       PATH: process.env.PATH,
       TZ: 'UTC',
+      DISABLE_JIRA_MARKUP_TRANSLATION: 'true',
       JIRA_URL: jira.url,
       JIRA_PERSONAL_TOKEN: 'unused',
       FASTMCP_CHECK_FOR_UPDATES: 'off',
@@ -95,11 +96,18 @@ test('a get is masked, and a hidden issue is a missing one', async () => {
   expect(JSON.stringify([issue, await value('jira_get_issue', { issue_key: 'ENG-3' })])).not.toMatch(
     /dana\.|amir@|key account|SEC-1|Unpatched/,
   );
+  // The server leaves out an empty list, so one would show that a link is hidden.
+  expect(await value('jira_get_issue', { issue_key: 'ENG-3' })).not.toHaveProperty('issuelinks');
   expect(await value('jira_get_issue', { issue_key: 'ENG-6', fields: 'assignee' })).toMatchObject({ key: 'ENG-6' });
   for (const issue_key of ['SEC-1', 'ENG-4', 'ENG-900', 'ENG-999']) {
     expect(await client.call('jira_get_issue', { issue_key })).toEqual(NOT_FOUND);
     expect(await client.call('jira_get_transitions', { issue_key })).toEqual(NOT_FOUND);
   }
+});
+
+test('text that looks like markup is masked whole', async () => {
+  jira.data.issues[0].description = 'Ask first_mid_last@example.com';
+  expect((await value('jira_get_issue', { issue_key: 'ENG-1' })).description).toBe('Ask [REDACTED:email]');
 });
 
 test('writes reach Jira as policy shaped them', async () => {

@@ -54,6 +54,8 @@ export function shapeRecord(record: JsonObject, exposures: readonly Exposure[], 
       ? masked(record, field, mask, shaper)
       : project(valueAt(record, field.path), field.shape, shaper);
     if (value === undefined) continue;
+    // Where the backend leaves out an empty list, one would show that its records are hidden.
+    if (field.optional && field.embeds.length > 0 && Array.isArray(value) && value.length === 0) continue;
     // An inner field must not bring an unset holder to life, nor show whether a stripped one is set.
     if (field.holder !== undefined && (value === null || valueAt(shaped, field.path) === null)) continue;
     const scanned = patterns.length > 0 ? maskValue(value, patterns) : value;

@@ -38,7 +38,10 @@ export class RpcFault extends Fault {
 /** Reads the one message in an agent's body. */
 export function readRequest({ headers, body }: WireRequest): RpcRequest {
   if (!/^application\/json\s*(;\s*charset="?utf-8"?)?$/i.test(header(headers, 'content-type') ?? '')) {
-    throw new Fault('unsupported_media', 'the content type must be application/json');
+    throw new RpcFault(
+      { code: INVALID_REQUEST, message: 'the content type must be application/json' },
+      'unsupported_media',
+    );
   }
   const value = withCode(PARSE_ERROR, () => parseAgentJson(body));
   const invalid = (message: string): Fault => new RpcFault({ code: INVALID_REQUEST, message });

@@ -2,7 +2,7 @@ import { isObject, member, type JsonObject } from '../../shape/json.ts';
 import type { WireRequest } from '../dialect.ts';
 import { denied, Fault } from '../fault.ts';
 import { header } from '../http.ts';
-import { INVALID_PARAMS, readRequest, RpcFault, type RpcRequest } from '../json-rpc/message.ts';
+import { INVALID_PARAMS, INVALID_REQUEST, readRequest, RpcFault, type RpcRequest } from '../json-rpc/message.ts';
 import { cite } from '../message.ts';
 import { fromHeader, HEADER_MISMATCH, META, MODERN, UNSUPPORTED_VERSION, VERSIONS } from './protocol.ts';
 
@@ -23,7 +23,8 @@ export function readMessage(request: WireRequest, origin: string): RpcRequest {
   }
   // A web page that has rebound its name to this address must not act as the agent.
   if (headers.some(([name, value]) => name === 'origin' && !LOOPBACK.test(value))) {
-    throw denied('the call comes from a web page');
+    const { message, code, why } = denied('the call comes from a web page');
+    throw new RpcFault({ code: INVALID_REQUEST, message }, code, why);
   }
   if (method !== 'POST') throw ONLY_POST;
   for (const name of query.keys()) throw new Fault('bad_request', `the parameter ${cite(name)} is not supported`);
