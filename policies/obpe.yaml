@@ -7,3 +7,4 @@ upstreams:
   jira: { connector: jira, url: 'http://127.0.0.1:9000' }
   servicenow: { connector: servicenow, url: 'http://127.0.0.1:9000' }
   github: { connector: github, url: 'http://127.0.0.1:9000' }
+  a2a: { connector: a2a, url: 'http://127.0.0.1:9000' }

@@ -20,17 +20,21 @@ export function starters(): string[] {
 export function starterFiles(connector: string, url: string): Map<string, string> {
   named('connector', connector, new Map(starters().map((name) => [name, name])));
   const read = (path: string): string => readFileSync(join(STARTERS, path), 'utf8');
+  // A connector that extends another starts with that one's policy.
+  const base = String(parseDocument(read(`../connectors/${connector}.yaml`)).get('extends') ?? connector);
   const policies = ['owner', 'agents'].flatMap((tier) =>
     readdirSync(join(STARTERS, tier))
-      .filter((name) => name.split('.').includes(connector) || name === '_approvals.cedar')
-      .map((name) => [`policies/${tier}/${name}`, read(`${tier}/${name}`)] as const),
+      .filter((name) => name.split('.').includes(base) || name === '_approvals.cedar')
+      .map(
+        (name) => [`policies/${tier}/${name.replace(`${base}.`, `${connector}.`)}`, read(`${tier}/${name}`)] as const,
+      ),
   );
   const hasAgents = policies.some(([path]) => path.startsWith('policies/agents/'));
   return new Map([
     ['obpe.yaml', configFor(connector, url, hasAgents)],
     ['principals.yaml', withAttributesOf(policies.map(([, text]) => text).join('\n'), read('principals.yaml'))],
     ...policies,
-    [`tests/${connector}.yaml`, read(`tests/${connector}.yaml`)],
+    [`tests/${connector}.yaml`, read(`${base === connector ? 'tests' : 'extension-tests'}/${connector}.yaml`)],
   ]);
 }
 

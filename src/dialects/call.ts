@@ -14,6 +14,8 @@ export type Call = ListCall | ReadCall | WriteCall | MetadataCall;
 
 /** The way to the upstream. It adds the credential, and turns a rate limit or a missing answer into a `Fault`. */
 export interface Backend {
+  /** It answers from made-up data, so there is no handshake to make, and each request has the id 1. */
+  readonly standIn?: true;
   send(request: UpstreamRequest): Promise<UpstreamResponse>;
   /** The record that `lookUp` finds, shaped, if the agent may get it now. For a call that names a second record. */
   visible(resource: Resource, lookUp: LookUp): Promise<JsonObject | undefined>;

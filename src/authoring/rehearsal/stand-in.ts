@@ -98,13 +98,20 @@ export class StandIn {
   }
 
   #change(call: WriteCall): WriteCall {
-    const { lookUp, resolve } = call;
+    const { lookUp, resolve, send } = call;
     return {
       ...call,
       lookUp: lookUp && this.#lookUp(call.resource, lookUp),
       resolve:
         resolve && ((isRead, record, backend) => this.#aside(() => resolve(isRead, record, this.#around(backend)))),
       request: (...of) => ((this.#write = 'sending'), call.request(...of)),
+      send:
+        send &&
+        ((request, backend) =>
+          send(request, this.#around(backend)).catch((thrown: unknown) => {
+            if (this.#write === 'assumed') return DONE;
+            throw thrown;
+          })),
       result: (response) => {
         if (this.#write === 'assumed') return { reply: () => emptyReply(DONE.status) };
         const { record, reply } = call.result(response);
@@ -114,7 +121,11 @@ export class StandIn {
   }
 
   #around(backend: Backend): Backend {
-    return { ...backend, visible: (resource, lookUp) => backend.visible(resource, this.#lookUp(resource, lookUp)) };
+    return {
+      ...backend,
+      standIn: true,
+      visible: (resource, lookUp) => backend.visible(resource, this.#lookUp(resource, lookUp)),
+    };
   }
 
   #lookUp(resource: Resource, lookUp: LookUp): LookUp {

@@ -92,6 +92,7 @@ function replayedWrite(call: WriteCall, exchange: Exchange, seen: Observation): 
       return changes;
     },
     request: () => ({ method: 'POST', path: '/', headers: {} }),
+    send: undefined,
     result: () => ({ reply: () => NOTHING }),
   };
 }

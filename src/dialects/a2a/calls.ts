@@ -135,7 +135,7 @@ function writeCall(
     async resolve(_isRead, record, backend) {
       await peerOf(visit.caller, backend);
       // Whose task it is matters even where no rule reads it.
-      if (taskId !== undefined && !record && !(await lookUpOf(taskId)([], backend)))
+      if (taskId !== undefined && !record && !backend.standIn && !(await lookUpOf(taskId)([], backend)))
         throw notFound('the agent has no such task');
       for (const id of references) {
         if (!(await backend.visible(visit.resource, lookUpOf(id))))

@@ -26,6 +26,7 @@ async function fetchCard(backend: Backend): Promise<JsonObject> {
 
 /** Only the path of the card's URL counts, so a card cannot lead the proxy, or its credential, anywhere else. */
 export async function peerOf({ link, origin }: Caller, backend: Backend): Promise<Peer> {
+  if (backend.standIn) return { path: '', headers: HEADERS, tenant: undefined };
   const known = peers.get(link);
   if (known && known.expires > performance.now()) return known.peer;
   const offered = [(await fetchCard(backend))['supportedInterfaces']]

@@ -31,7 +31,7 @@ export function tell(backend: Backend, endpoint: Endpoint, message: JsonObject):
  * response, and nothing else in it is kept. What the server asks meanwhile is answered at once, as it may be waiting.
  */
 export async function ask(backend: Backend, endpoint: Endpoint, method: string, params: JsonObject): Promise<Outcome> {
-  const id = randomUUID();
+  const id = backend.standIn ? 1 : randomUUID();
   const answers: Promise<unknown>[] = [];
   let response: JsonObject | undefined;
   const events = eventReader((message) => {

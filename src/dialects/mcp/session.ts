@@ -72,6 +72,7 @@ export class Session {
 
   /** Does all that must come before a call of this tool. A failure here leaves no doubt that the call was not made. */
   async prepare(backend: Backend, tool: Named): Promise<void> {
+    if (backend.standIn) return;
     await this.#definition(backend, await (this.#opening ?? this.#open(backend)), tool);
   }
 
@@ -87,7 +88,7 @@ export class Session {
   }
 
   async #definition(backend: Backend, { version }: Opened, tool: Named): Promise<JsonObject | undefined> {
-    if (version !== MODERN && tool.pin === undefined) return undefined;
+    if (backend.standIn || (version !== MODERN && tool.pin === undefined)) return undefined;
     const known = this.#catalog;
     const catalog = known && known.expires > performance.now() ? known.tools : await this.listTools(backend);
     const broken = brokenPin(tool, catalog);
@@ -97,6 +98,7 @@ export class Session {
 
   /** A request is made again, once, only if the server turned it away for its session or its headers. */
   async #inSession(backend: Backend, request: (opened: Opened) => Promise<Outcome>, again = true): Promise<Outcome> {
+    if (backend.standIn) return request({ version: LEGACY[0] });
     const opening = this.#opening ?? this.#open(backend);
     const opened = await opening;
     const outcome = await request(opened);
