@@ -22,14 +22,17 @@ export function jsonSchemas() {
 
 function connector() {
   const { $schema, ...whole } = asWritten(connectorSchema.extend({ dialect: z.enum(Object.keys(DIALECTS)) }));
-  const dialects = Object.entries(DIALECTS).map(([name, { options, operation }]) => ({
-    if: { properties: { dialect: { const: name } } },
-    then: { properties: asWritten(z.object({ options, operations: z.record(z.string(), operation) })).properties },
-  }));
+  const definitions = {};
+  const dialects = Object.entries(DIALECTS).map(([name, { options, operation }]) => {
+    const own = asWritten(z.object({ options, operations: z.record(z.string(), operation) }));
+    Object.assign(definitions, own.definitions);
+    return { if: { properties: { dialect: { const: name } } }, then: { properties: own.properties } };
+  });
   const base = { type: 'string', description: 'A shipped name, or a path. `null` removes a key that it has.' };
   const part = partial(whole);
   return {
     $schema,
+    definitions,
     if: { type: 'object', required: ['extends'] },
     then: { ...part, properties: { ...part.properties, version: { const: 1 }, extends: base }, required: ['version'] },
     else: { ...whole, allOf: dialects },
