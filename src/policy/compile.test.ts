@@ -22,12 +22,26 @@ test('nesting is limited to 40 levels', () => {
   expect(compile(nested(41)).errors).toBe('p.cedar:1:121: nested more than 40 deep\n');
 });
 
-test('a rule that is too large for Cedar is a load error, and the next file loads', () => {
-  const chain = Array.from({ length: 5000 }, (_, n) => `resource.points == ${n}`).join(' || ');
-  expect(compile(rule('@id("a") permit', 'get', chain)).errors).toBe(
-    'p.cedar:1:1: this rule is too large for Cedar\n  help: use a set, or split the rule\n',
-  );
-  expect(compile(rule('@id("a") permit', 'get')).errors).toBe('');
+test.each(['resource.flagged || ', 'true && ', '1 + ', '1 * ', '1 - ', 'if true then 1 else '])(
+  'a rule may have 100 operators: %s',
+  (link) => {
+    const problemsOf = (links) => {
+      const problems = [];
+      parsePolicies({ file: 'p.cedar', text: rule('permit', 'get', `${link.repeat(links)}[-1]`) }, problems);
+      return problems;
+    };
+    expect(problemsOf(99)).toEqual([]);
+    expect(problemsOf(100)).toMatchObject([{ line: 1, message: 'this rule has more than 100 operators' }]);
+  },
+);
+
+test('a rule that is too large for Cedar in another way is a load error, and the next rule loads', () => {
+  const problems = [];
+  const text = rule('permit', 'get', `resource${'.a'.repeat(20_000)}`) + rule('permit', 'get');
+  expect(parsePolicies({ file: 'p.cedar', text }, problems)).toHaveLength(1);
+  expect(problems).toMatchObject([
+    { message: 'this rule is too large for Cedar', help: 'use a set, or split the rule' },
+  ]);
 });
 
 test('a schema that Cedar refuses is an error, not a pass', () => {

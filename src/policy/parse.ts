@@ -3,6 +3,10 @@ import { positionIn, type Position, type Problem } from '../connector/problem.ts
 import { withCedar } from './cedar.ts';
 
 const MAX_DEPTH = 40;
+/** Cedar recurses along a chain of operators, and how far the stack lets it go changes as V8 optimizes its code. */
+const MAX_OPERATORS = 100;
+const OPERATORS = /&&|\|\||[+*]|-(?!\d)|\b(?:when|unless|else)\b/g;
+const SPLIT = 'use a set, or split the rule';
 const STRINGS_AND_COMMENTS = /"(?:[^"\\]|\\.)*"|\/\/.*/g;
 const PREAMBLE = /^(for policy `\d+`, |failed to parse policy[^:]*: )/;
 
@@ -29,16 +33,16 @@ export function parsePolicies({ file, text }: { file: string; text: string }, pr
   for (const { 0: statement, index } of code.matchAll(/[^;\s][^;]*;?|;/g)) {
     const source = text.slice(index, index + statement.length);
     const within = (offset: number): Position => at(index + offset);
+    if ([...statement.matchAll(OPERATORS)].length > MAX_OPERATORS) {
+      problems.push({ ...within(0), message: `this rule has more than ${MAX_OPERATORS} operators`, help: SPLIT });
+      continue;
+    }
     try {
       const answer = withCedar((cedar) => cedar.policyToJson(source));
       if (answer.type === 'success') policies.push({ text: source, json: answer.json, at: within });
       else problems.push(...answer.errors.map((error) => problemOf(error, source, within)));
     } catch {
-      problems.push({
-        ...within(0),
-        message: 'this rule is too large for Cedar',
-        help: 'use a set, or split the rule',
-      });
+      problems.push({ ...within(0), message: 'this rule is too large for Cedar', help: SPLIT });
     }
   }
   return policies;
@@ -62,7 +66,10 @@ export function validatePolicies(
   if (answer.type === 'failure') {
     return { errors: answer.errors.map((error) => finding({ policyId: '0', error })), warnings: [] };
   }
-  return { errors: answer.validationErrors.map(finding), warnings: answer.validationWarnings.map(finding) };
+  // Cedar's own order changes from one call to the next.
+  const inOrder = (found: typeof answer.validationErrors) =>
+    found.toSorted((a, b) => Number(a.policyId) - Number(b.policyId)).map(finding);
+  return { errors: inOrder(answer.validationErrors), warnings: inOrder(answer.validationWarnings) };
 }
 
 function problemOf(error: DetailedError, text: string, at: (offset: number) => Position): Problem {
