@@ -43,7 +43,7 @@ const edits = fc
     tier: fc.constantFrom('owner', 'owner', 'agent'),
     at: fc.nat(9),
     part: fc.nat(9),
-    added: restrictions.map((rule) => ({ ...rule, id: 'added' })),
+    added: restrictions.map(({ rule }) => rule),
     other: principals,
   })
   .map(({ kind, tier, at, part, added, other }) => ({ bundle, principal }) => {
