@@ -1,7 +1,7 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { loadCases } from '../../src/authoring/cases/load.ts';
+import { loadCases, parseCases } from '../../src/authoring/cases/load.ts';
 import { reportText } from '../../src/authoring/cases/report.ts';
 import { runCases } from '../../src/authoring/cases/run.ts';
 import { warningsOf } from '../../src/authoring/check/check.ts';
@@ -50,4 +50,12 @@ test("the chart's demo policy has no warning", () => {
     'principals.yaml': read(demo, 'principals/principals.yaml'),
   });
   expect(warningsOf(bundle)).toEqual([]);
+});
+
+test("the manual's example of a test file passes on the Jira starter", async () => {
+  const [, text] = /```yaml\n(version: 1\n[^]*?)```/.exec(read(PACKAGE_ROOT, 'docs/authoring.md'));
+  const set = setOf(read(POLICIES, 'owner/jira.cedar'));
+  expect(reportText(await runCases(set, parseCases(set, { file: 'authoring.md', text }, scratch)))).toContain(
+    '2 passed, 0 failed',
+  );
 });

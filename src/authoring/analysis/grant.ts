@@ -99,9 +99,9 @@ export function reachOf(cell: Cell): Predicate {
   return and(stages.map(({ rows }) => unrefuted(rows)));
 }
 
-/** The writes that pass a screening with no context at all, as one does whose values are still to be resolved. */
+/** The writes that pass a screening with their arguments unknown, as they are until a look-up resolves them. */
 export function outlineOf(cell: Cell): Predicate {
-  const { admits, rows } = stageOf(cell, /^context/);
+  const { admits, rows } = stageOf(cell, /^context\.(input|history)/);
   return and([admits, unrefuted(rows)]);
 }
 

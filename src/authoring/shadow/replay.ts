@@ -32,7 +32,8 @@ export function replay(
     config,
     bundle,
     principal: principal.name,
-    request,
+    // The call has ended, so nothing would give back the room that a replay took.
+    request: { ...request, reserve: undefined },
     clock,
     history: memory.at(clock.now, (series) => observedTally(series, bundle, seen)),
     send: async () => ({ status: NOTHING.status, headers: [], body: NO_BODY }),

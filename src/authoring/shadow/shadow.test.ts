@@ -189,3 +189,15 @@ test('a shadow that has used its share of time skips calls until it has earned m
   expect(await compared()).toBe(true);
   expect(await metrics()).toContain('obpe_shadow_skipped_total{reason="busy"} 1');
 });
+
+test("a replay takes none of the room that the processor keeps for calls' bodies", async () => {
+  const reserved = async (candidate) => {
+    const { site, compare } = rollout(ALL, ALL, candidate);
+    const reserve = jest.fn();
+    const head = { method: 'GET', scheme: 'http', authority: 'proxy.test', path: GET[1], headers: [] };
+    await site.pipeline.mediate({ ...head, body: Buffer.alloc(0), reserve });
+    await compare(...GET);
+    return reserve.mock.calls;
+  };
+  expect(await reserved({})).toEqual(await reserved({ candidate: () => undefined }));
+});

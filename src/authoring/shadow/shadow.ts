@@ -14,6 +14,8 @@ import { replay } from './replay.ts';
 /** The most of the process's time that the shadow takes, and how much of that it can save up. */
 const SHARE = 0.2;
 const BURST_MS = 500;
+/** After this long, the calls that have come in go first. */
+const TURN_MS = 2;
 const MAX_WAITING = 256;
 
 export interface ShadowOptions {
@@ -74,13 +76,14 @@ export class Shadow {
   }
 
   async #work(): Promise<void> {
-    await setImmediate();
-    for (let seen; (seen = this.#waiting.shift());) {
-      const started = this.#options.now();
+    const { now } = this.#options;
+    for (let seen, turnEnds = -Infinity; (seen = this.#waiting.shift());) {
+      if (now() >= turnEnds) turnEnds = (await setImmediate().then(now)) + TURN_MS;
+      const started = now();
       this.#creditMs = Math.min(BURST_MS, this.#creditMs + (started - this.#creditAt) * SHARE);
       this.#creditAt = started;
       const reason = this.#creditMs > 0 ? await this.#evaluate(seen) : 'busy';
-      this.#creditMs -= this.#options.now() - started;
+      this.#creditMs -= now() - started;
       if (reason) this.#skipped.inc({ reason });
     }
     this.#working = undefined;
