@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { warningsOf } from '../authoring/check/check.ts';
+import { identityWarnings, warningsOf } from '../authoring/check/check.ts';
 import { counted } from '../authoring/layout.ts';
+import { loadPolicySet } from '../authoring/policy-set.ts';
 import { attempt } from '../bundle/files.ts';
-import { loadBundle } from '../bundle/load.ts';
 import { formatProblem, LoadError, type Problem } from '../connector/problem.ts';
 import { bundleCommand, chosenConfig, formatOption, printJson, VERDICT_NO, type BundleOptions } from './authoring.ts';
 
@@ -15,8 +15,9 @@ export function checkCommand(): Command {
 
 function check(options: BundleOptions & { format: string; failOnWarnings?: boolean }): void {
   const problems: Problem[] = [];
-  const bundle = attempt(problems, () => loadBundle(chosenConfig(options)));
-  const warnings = bundle ? warningsOf(bundle) : [];
+  const set = attempt(problems, () => loadPolicySet(chosenConfig(options)));
+  const bundle = set?.bundle;
+  const warnings = set ? [...identityWarnings(set), ...warningsOf(set.bundle)] : [];
   if (options.format === 'json') printJson({ bundle: bundle?.digest ?? null, errors: problems, warnings });
   else if (!bundle) throw new LoadError(problems);
   else {

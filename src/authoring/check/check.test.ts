@@ -1,5 +1,5 @@
 import { counters, forbid, IN_ENG, permit, principals, SCOPE, setOf } from '../testing/set.ts';
-import { warningsOf } from './check.ts';
+import { identityWarnings, warningsOf } from './check.ts';
 
 const SUMMARY = '@field_group("summary")';
 const READ = permit('read', 'list get', IN_ENG, SUMMARY);
@@ -180,4 +180,9 @@ test("a rule that Cedar finds impossible warns once, and the loader's other warn
   expect(
     warnings(owner(READ, forbid('never', 'get', 'false'), permit('all', 'delete', '', SCOPE))).map(({ code }) => code),
   ).toEqual(['never-matches', 'load']);
+});
+
+test('a static identity that is no principal warns', () => {
+  expect(identityWarnings(setOf(''))).toEqual([]);
+  expect(identityWarnings(setOf('', { identity: { static: 'bto' } }))).toMatchObject([{ help: 'did you mean `bot`?' }]);
 });

@@ -1,8 +1,10 @@
 import type { Bundle } from '../../bundle/bundle.ts';
-import { cellsOf, grantOf } from '../analysis/grant.ts';
+import { displayName } from '../../bundle/files.ts';
+import { suggest } from '../../connector/problem.ts';
 import type { CompiledRule } from '../../policy/compile.ts';
+import { cellsOf, grantOf } from '../analysis/grant.ts';
 import { groupBy } from '../layout.ts';
-import { rulesOf } from '../policy-set.ts';
+import { rulesOf, type PolicySet } from '../policy-set.ts';
 import { checkGrants } from './grants.ts';
 import { checkRule } from './rules.ts';
 import type { Usage, Warning } from './warning.ts';
@@ -26,4 +28,11 @@ export function warningsOf(bundle: Bundle): Warning[] {
     ...loading.map((problem): Warning => ({ ...problem, code: 'load' })),
     ...groupBy(found, ({ file, line, column, code }) => [file, line, column, code]).map(([first]) => first),
   ].sort((a, b) => a.file.localeCompare(b.file) || (a.line ?? 0) - (b.line ?? 0));
+}
+
+export function identityWarnings({ config: { file, identity }, bundle }: PolicySet): Warning[] {
+  const { byName } = bundle.principals;
+  if (identity.kind !== 'static' || byName.has(identity.principal)) return [];
+  const message = `\`${identity.principal}\` is not a principal, so every call is denied`;
+  return [{ file: displayName(file), code: 'load', message, help: suggest(identity.principal, byName.keys()) }];
 }
