@@ -41,6 +41,7 @@ function connector() {
 
 /** What a connector may say on top of another: any key can be left out, or be null. */
 function partial(schema) {
+  if (schema.anyOf) return { ...schema, anyOf: schema.anyOf.map(partial) };
   if (schema.type !== 'object') return schema;
   const orNull = ({ description, ...inner }) => ({ description, anyOf: [partial(inner), { type: 'null' }] });
   const { properties, additionalProperties: others } = schema;

@@ -5,6 +5,7 @@ records:
   Issue:
     - { key: ENG-1, project: ENG, priority: Medium, description: It signs in with AKIAIOSFODNN7EXAMPLE. }
     - { key: ENG-2, project: ENG, priority: Highest }
+    - { key: ENG-4, project: ENG, security: Restricted }
     - { key: HR-1, project: HR, assignee: u-hr }
 
 cases:
@@ -34,6 +35,15 @@ cases:
       method: tools/call
       params: { name: jira_get_issue, arguments: { issue_key: HR-1 } }
     expect: { gate: deny, body: { result: { isError: true } } }
+
+  - name: so does an issue with a security level
+    request: POST /mcp-atlassian
+    body:
+      jsonrpc: '2.0'
+      id: 1
+      method: tools/call
+      params: { name: jira_get_issue, arguments: { issue_key: ENG-4 } }
+    expect: { gate: deny, rules: [hide_secured_issues], body: { result: { isError: true } } }
 
   - name: an estimate is clamped
     request: POST /mcp-atlassian

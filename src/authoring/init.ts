@@ -13,20 +13,26 @@ export const MOCK_URL = 'http://127.0.0.1:9000';
 
 /** The shipped connectors that have a starter policy. */
 export function starters(): string[] {
-  return readdirSync(join(STARTERS, 'tests')).map((name) => basename(name, '.yaml'));
+  return ['tests', 'extension-tests']
+    .flatMap((folder) => readdirSync(join(STARTERS, folder)))
+    .map((name) => basename(name, '.yaml'));
 }
 
 /** A working site for a shipped connector, by path. Its policy and tests are the shipped ones. */
 export function starterFiles(connector: string, url: string): Map<string, string> {
   named('connector', connector, new Map(starters().map((name) => [name, name])));
   const read = (path: string): string => readFileSync(join(STARTERS, path), 'utf8');
-  // A connector that extends another starts with that one's policy.
-  const base = String(parseDocument(read(`../connectors/${connector}.yaml`)).get('extends') ?? connector);
+  // A connector that extends another starts with that one's rules, for the resources that its operations name.
+  const source = read(`../connectors/${connector}.yaml`);
+  const base = String(parseDocument(source).get('extends') ?? connector);
+  const rulesIn = (path: string): string =>
+    base === connector || path.includes('/_') ? read(path) : onlyFor(source, read(path));
   const policies = ['owner', 'agents'].flatMap((tier) =>
     readdirSync(join(STARTERS, tier))
       .filter((name) => name.split('.').includes(base) || name === '_approvals.cedar')
       .map(
-        (name) => [`policies/${tier}/${name.replace(`${base}.`, `${connector}.`)}`, read(`${tier}/${name}`)] as const,
+        (name) =>
+          [`policies/${tier}/${name.replace(`${base}.`, `${connector}.`)}`, rulesIn(`${tier}/${name}`)] as const,
       ),
   );
   const hasAgents = policies.some(([path]) => path.startsWith('policies/agents/'));
@@ -36,6 +42,13 @@ export function starterFiles(connector: string, url: string): Map<string, string
     ...policies,
     [`tests/${connector}.yaml`, read(`${base === connector ? 'tests' : 'extension-tests'}/${connector}.yaml`)],
   ]);
+}
+
+/** In a starter policy, each rule is one paragraph. */
+function onlyFor(connector: string, policy: string): string {
+  const applies = (rule: string): boolean =>
+    connector.includes(`resource: ${/resource is (\w+)/.exec(rule)?.[1] ?? ''}`);
+  return `${policy.trimEnd().split('\n\n').filter(applies).join('\n\n')}\n`;
 }
 
 function configFor(connector: string, url: string, hasAgents: boolean): string {
