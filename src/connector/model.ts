@@ -76,5 +76,5 @@ export function isAttribute(field: Field): boolean {
 
 /** The fields with these names. A name that is no field of the resource is passed over. */
 export function fieldsNamed(resource: Resource, names: Iterable<string>): Field[] {
-  return [...names].flatMap((name) => resource.fields.get(name) ?? []);
+  return [...names].map((name) => resource.fields.get(name)).filter((field) => field !== undefined);
 }

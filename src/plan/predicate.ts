@@ -47,7 +47,12 @@ export function not(of: Predicate): Predicate {
 function join(kind: 'and' | 'or', parts: readonly Predicate[]): Predicate {
   const neutral = kind === 'and';
   if (parts.includes(!neutral)) return !neutral;
-  const of = parts.flatMap((part) => (typeof part === 'boolean' ? [] : part.kind === kind ? part.of : [part]));
+  const of: Predicate[] = [];
+  for (const part of parts) {
+    if (typeof part === 'boolean') continue;
+    if (part.kind !== kind) of.push(part);
+    else for (const inner of part.of) of.push(inner);
+  }
   return of.length > 1 ? { kind, of } : (of[0] ?? neutral);
 }
 

@@ -78,7 +78,9 @@ export function atomsOf(term: Term): Term[] {
 
 /** The names that follow a prefix such as `resource.` among some paths. */
 export function namesUnder(prefix: string, reads: Iterable<string>): string[] {
-  return [...reads].flatMap((path) => (path.startsWith(prefix) ? [path.slice(prefix.length)] : []));
+  const names: string[] = [];
+  for (const path of reads) if (path.startsWith(prefix)) names.push(path.slice(prefix.length));
+  return names;
 }
 
 function likeParts(pattern: unknown): string[] {

@@ -17,9 +17,10 @@ export function checkRule(usage: Usage): Warning[] {
 }
 
 function cannotEvaluate({ rule, uses }: Usage): Warning | undefined {
+  const failing = uses.filter(({ clause }) => clause.fails !== false);
   const { grant } =
-    uses.find((use) => solve(and([use.clause.fails, anyOf(use.grant.clauses.filter(isGrant))]))) ??
-    uses.find(({ clause }) => rule.grants && solve(clause.fails)) ??
+    failing.find((use) => solve(and([use.clause.fails, anyOf(use.grant.clauses.filter(isGrant))]))) ??
+    failing.find(({ clause }) => rule.grants && solve(clause.fails)) ??
     {};
   if (!grant) return undefined;
   const { principal, action } = grant;

@@ -100,11 +100,12 @@ export function fieldIds(fields: readonly Field[]): string[] {
 /** Reads a `fields` parameter. Exclusions alone start from `base`. */
 export function selection(names: readonly string[], base: '*all' | '*navigable'): (field: Field) => boolean {
   const asked = new Set(names.every((name) => name.startsWith('-')) ? [base, ...names] : names);
+  const excluded = new Set(names.filter((name) => name.startsWith('-')).map((name) => name.slice(1)));
   const all = asked.has('*all');
   const navigable = asked.has('*navigable');
   return (field) => {
     const id = fieldId(field);
-    return id !== undefined && !asked.has(`-${id}`) && (all || asked.has(id) || (navigable && !isComments(field)));
+    return id !== undefined && !excluded.has(id) && (all || asked.has(id) || (navigable && !isComments(field)));
   };
 }
 
