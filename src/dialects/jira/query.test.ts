@@ -31,3 +31,8 @@ test.each([
 test('a history term that is wrong is refused whether or not its user exists', async () => {
   for (const user of ['nobody', 'u-sec']) expect((await search(`assignee was ${user} after never`)).status).toBe(400);
 });
+
+test('a history term cannot name a user by address, as no field holds that of a former assignee', async () => {
+  const { status, text } = await search('assignee was "sec@example.com"');
+  expect([status, text]).toEqual([400, expect.stringContaining('names a user by e-mail address')]);
+});

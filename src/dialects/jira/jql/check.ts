@@ -86,7 +86,7 @@ function checkTerm(term: Term, reader: Reader, reads: Field[]): Clause {
   const isUser = field.value.some(([key]) => key === 'accountId');
   if (isUser && [term.operand, ...term.history.map((one) => one.operand)].some(namesAddress)) {
     const inside = [...reader.resource.fields.values()].filter(({ holder }) => holder === field.name);
-    if (inside.length === 0) throw byAddress(cite(term.field.name));
+    if (inside.length === 0 || readsHistory(term)) throw byAddress(cite(term.field.name));
     reads.push(...inside);
   }
 
