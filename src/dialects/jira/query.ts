@@ -2,6 +2,7 @@ import type { Field, Resource } from '../../connector/model.ts';
 import type { Leaf, Predicate } from '../../plan/predicate.ts';
 import { pushDown, unpushable } from '../../plan/pushdown.ts';
 import type { Principal } from '../../policy/principal.ts';
+import { isObject, valueAt, type JsonObject } from '../../shape/json.ts';
 import type { View } from '../../shape/view.ts';
 import { badRequest, type Fault } from '../fault.ts';
 import { upstreamFault } from '../message.ts';
@@ -11,6 +12,7 @@ import { jqlLanguage } from './jql/language.ts';
 import { isEquality, missingAmong, namingsOf, readsHistory, without, type Naming } from './jql/missing.ts';
 import { printJql } from './jql/print.ts';
 import { termsOf } from './jql/terms.ts';
+import { isComments } from './visit.ts';
 
 /** Each of these can cost a request or two, so the limits are on the query and not on what the backend holds. */
 const MAX_NAMED_VALUES = 250;
@@ -31,6 +33,8 @@ export interface JqlQuery {
   readonly reads: readonly Field[];
   /** The conjunction. */
   readonly identity: string;
+  /** Whether a row holds all of the masked text that the query may have matched. If not, it is left out. */
+  cameWhole(record: JsonObject): boolean;
   /** A term that names a missing value is false, as one that names a hidden value is. */
   run<T>(runner: JqlRunner<T>): Promise<T>;
 }
@@ -91,7 +95,8 @@ export function jqlQuery(
     if (second === undefined) throw upstreamFault(400);
     return second;
   }
-  return { reads, identity, run };
+  const scanned = reads.find((field) => isComments(field) && view.get(field.name)?.patterns.length);
+  return { reads, identity, run, cameWhole: (record) => !scanned || hasAllComments(record, scanned) };
 }
 
 function policyClause(resource: Resource, rows: Predicate): Clause | boolean {
@@ -103,4 +108,10 @@ function policyClause(resource: Resource, rows: Predicate): Clause | boolean {
 
 function tooMany(limit: string): Fault {
   return badRequest(`unsupported JQL: the query names more than ${limit}`);
+}
+
+/** A search returns only some of an issue's comments. The query may have matched masked text in one of the others. */
+function hasAllComments(record: JsonObject, field: Field): boolean {
+  const page = valueAt(record, field.path);
+  return isObject(page) && Array.isArray(page['comments']) && Number(page['total'] ?? 0) <= page['comments'].length;
 }

@@ -1,11 +1,11 @@
 import type { Field } from '../../connector/model.ts';
-import { isObject, valueAt, type JsonObject } from '../../shape/json.ts';
+import type { JsonObject } from '../../shape/json.ts';
 import type { Backend, ListCall, Page, Search } from '../call.ts';
 import type { Reply, UpstreamRequest, UpstreamResponse } from '../http.ts';
 import { answerOf, jsonReply, jsonRequest, objectOf, recordsOf } from '../message.ts';
 import { parseJql } from './jql/parse.ts';
 import { jqlQuery, type JqlQuery } from './query.ts';
-import { apiPath, argumentsOf, fieldIds, IGNORED, isComments, issueLookUp } from './visit.ts';
+import { apiPath, argumentsOf, fieldIds, IGNORED, issueLookUp } from './visit.ts';
 import { recordCall, selection, type Visit } from './visit.ts';
 
 const DEFAULT_PAGE = 50;
@@ -66,7 +66,6 @@ function issueList(
     ...paging,
     search(rows, view) {
       const query = jqlQuery(parsed, visit.endpoint.resource, rows, view, visit.caller.principal);
-      const scanned = query.reads.find((field) => isComments(field) && view.get(field.name)?.patterns.length);
       const pages = pager(visit, query);
       return {
         reads: query.reads,
@@ -74,7 +73,7 @@ function issueList(
         seek: (offset) => `${offset}:`,
         async fetch(position, size, fields, backend) {
           const found = await pages(readPosition(position), size, fieldIds(fields), backend);
-          return scanned ? { ...found, records: found.records.filter((one) => hasAllComments(one, scanned)) } : found;
+          return { ...found, records: found.records.filter(query.cameWhole) };
         },
       };
     },
@@ -139,10 +138,4 @@ function searchRequest(
     if (path.length <= MAX_GET_BYTES) return jsonRequest('GET', path);
   }
   return jsonRequest('POST', apiPath(visit, route), given);
-}
-
-/** A search returns only some of an issue's comments. The query may have matched masked text in one of the others. */
-function hasAllComments(record: JsonObject, field: Field): boolean {
-  const page = valueAt(record, field.path);
-  return isObject(page) && Array.isArray(page['comments']) && Number(page['total'] ?? 0) <= page['comments'].length;
 }

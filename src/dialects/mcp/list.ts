@@ -62,7 +62,8 @@ export function listCall(invocation: Invocation): ListCall {
           const page = await (query ? query.run({ search, ...probes(invocation, backend) }) : search());
           if (page === undefined) throw toolFailed();
           const records = recordsOf(valueAt(page, tool.result.path ?? []) ?? (page === null ? [] : undefined));
-          return { records, next: positionAfter(tool, page, at, records.length) };
+          const next = positionAfter(tool, page, at, records.length);
+          return { records: query ? records.filter(query.cameWhole) : records, next };
         },
       };
     },
