@@ -33,5 +33,6 @@ schemas: node_modules ## Write schemas/ anew from the code that reads each forma
 	npx prettier --write --log-level warn schemas
 
 include deploy/deploy.mk
+include benchmark/security/security.mk
 include e2e/conformance/conformance.mk
 include benchmark/performance/performance.mk

@@ -1,5 +1,5 @@
 export default {
-  roots: ['src', 'e2e'],
+  roots: ['src', 'e2e', 'benchmark'],
   testMatch: ['**/*.test.ts'],
   testTimeout: 60_000,
   transform: { '\\.m?[jt]s$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
