@@ -14,7 +14,7 @@ test.each(BACKENDS)('$name gives the agent one transcript in both worlds', async
 });
 
 test('and so does each through Envoy', async () => {
-  const all = await compareWorlds(BACKENDS, stageBehindEnvoy, { seed: 2, cases: 2 });
+  const all = await compareWorlds(BACKENDS, stageBehindEnvoy, { seed: 3, cases: 2 });
   expect(all.map(({ difference }) => difference)).toEqual(BACKENDS.map(() => undefined));
   for (const { statuses } of all) expect(statuses[200]).toBeGreaterThan(0);
 });
