@@ -1,10 +1,10 @@
-import { execSync } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { chromium } from 'playwright-core';
 import { startIssuer } from '../../src/approvals/testing/issuer.ts';
 import { openOffice } from '../../src/approvals/testing/office.ts';
+import { findChromium } from '../testing/chromium.ts';
 
 const PHONE = { viewport: { width: 390, height: 844 } };
 const DESKTOP = { viewport: { width: 900, height: 760 } };
@@ -13,11 +13,10 @@ let browser, issuer, office;
 const complaints = [];
 
 beforeAll(async () => {
-  const executablePath = execSync('command -v google-chrome || command -v chromium || command -v chromium-browser');
-  browser = await chromium.launch({ executablePath: executablePath.toString().trim() });
+  browser = await chromium.launch(findChromium());
   issuer = await startIssuer();
   office = await openOffice({ issuer: issuer.url });
-});
+}, 300_000);
 afterAll(async () => {
   await browser?.close();
   await office?.close();
