@@ -114,6 +114,15 @@ test('parts are masked on the way in, and files do not cross', async () => {
   expect(Message.toJSON(await send(ann, 'hello')).parts).toEqual([{ text: 'Hello, use [REDACTED:secrets]' }]);
 });
 
+test('a history length keeps the last messages', async () => {
+  const { id, contextId } = await send(ann, 'wait');
+  const said = ({ history = [] }) => history.map(({ parts }) => parts[0].text);
+  const params = { ...paramsOf('go on', { taskId: id, contextId }), configuration: { historyLength: 0 } };
+  expect(said((await rpc('SendMessage', params)).result.task)).toEqual([]);
+  expect(said((await rpc('GetTask', { id, historyLength: 1 })).result)).toEqual(['go on']);
+  expect(said((await rpc('GetTask', { id, historyLength: 9 })).result)).toEqual(['wait', 'go on']);
+});
+
 test('a client that would stream gets the whole answer', async () => {
   const events = [];
   for await (const event of ann.sendMessageStream(SendMessageRequest.fromJSON(paramsOf('report')))) events.push(event);

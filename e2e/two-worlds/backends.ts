@@ -1,7 +1,8 @@
+import { a2a } from './a2a.ts';
 import type { Backend } from './backend.ts';
 import { gitHub } from './github.ts';
 import { jira } from './jira/index.ts';
 import { mcp } from './mcp.ts';
 import { serviceNow } from './servicenow/index.ts';
 
-export const BACKENDS: readonly Backend[] = [jira('cloud'), jira('datacenter'), serviceNow, gitHub, mcp];
+export const BACKENDS: readonly Backend[] = [jira('cloud'), jira('datacenter'), serviceNow, gitHub, mcp, a2a];

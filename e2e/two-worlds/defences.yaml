@@ -179,3 +179,23 @@
   file: dialects/rest/fetch-page.ts
   find: response.status === 422
   put: 'false'
+
+# A2A
+- name: another agent's task like a missing one
+  backend: a2a
+  case: 0
+  file: dialects/a2a/calls.ts
+  find: outcome.result && isOwn(outcome.result, agent)
+  put: outcome.result
+- name: dropping a message of which no part is left
+  backend: a2a
+  case: 0
+  file: dialects/a2a/task.ts
+  find: Array.isArray(parts) && parts.length > 0
+  put: 'true'
+- name: a history length that counts visible messages
+  backend: a2a
+  case: 10
+  file: dialects/a2a/calls.ts
+  find: 'asked === undefined ? undefined : MAX_INT32'
+  put: asked

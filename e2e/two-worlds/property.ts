@@ -11,6 +11,7 @@ const MAX_PAGES = 6;
 /** These differ between any two calls, or are a matter of timing. */
 const UNCOMPARED = ['x-request-id', 'date', 'x-envoy-upstream-service-time'];
 const SEALED_CURSOR = /(?<=[Tt]oken(?:\\?":\\?"|=))[\w-]+/g;
+const REFUSAL = /"isError":true|"error":\{"code"/;
 
 /** A read that told the two worlds apart. */
 export interface Difference {
@@ -22,7 +23,7 @@ export interface Difference {
 
 export interface Findings {
   cases: number;
-  /** How many of the compared replies had each status. MCP refuses with a `tool error`. */
+  /** How many of the compared replies had each status. MCP and A2A refuse with an `error in a 200`. */
   readonly statuses: Record<string, number>;
   /** The replies that were to a later page. */
   laterPages: number;
@@ -100,7 +101,7 @@ async function transcriptOf(stage: Stage, upstream: string, reads: readonly Read
     for (let page = 0; read && page < MAX_PAGES; page++) {
       const reply = await stage.send(upstream, read);
       const request = `${read.method} ${decodeURIComponent(read.path)} ${JSON.stringify(read.body) ?? ''}`;
-      const status = reply.text.includes('"isError":true') ? 'tool error' : reply.status;
+      const status = reply.status === 200 && REFUSAL.test(reply.text) ? 'error in a 200' : reply.status;
       transcript.push({ request: unsealed(request), status, reply: comparable(reply) });
       read = reply.status === 200 ? read.next?.(reply) : undefined;
     }

@@ -16,6 +16,7 @@ export interface Rules {
   admits(row: Row): boolean;
   /** Whether a field with this value is enough to hide a row. */
   excludes(field: string, value: string): boolean;
+  strips(field: string): boolean;
   exposure(field: string, row: Row): Exposure;
 }
 
@@ -39,9 +40,9 @@ const READ = ['list', 'get'];
 
 /** Rules of every kind that hides a row or a value, spread over both tiers. */
 export function rollRules(table: Table, dice: Dice, { clearance, rows = 0.4, fields = {} }: Leaning): Rules {
-  const { resource, columns } = table;
+  const { resource, columns, actions: reads = READ } = table;
   const [owner, agent]: string[][] = [[], []];
-  const add = (tier: string[], effect: string, notes: object, when?: Comparison[], actions = READ): void => {
+  const add = (tier: string[], effect: string, notes: object, when?: Comparison[], actions = reads): void => {
     const id = `${resource}_${owner.length + agent.length}`;
     tier.push(rule(effect, actions, resource, { id, ...notes }, when));
   };
@@ -98,6 +99,7 @@ export function rollRules(table: Table, dice: Dice, { clearance, rows = 0.4, fie
         one.field === name && one.holds({ [name]: value }) === verdict;
       return forbidden.some(is(true)) || [granted, scoped, kept].some((one) => one.length > 0 && one.every(is(false)));
     },
+    strips: (name) => treatments.get(name) === 'strip',
     exposure(name, row) {
       const treatment = treatments.get(name);
       if (treatment === 'strip' || (columns[name].confidential && clearance === 'internal')) return 'hidden';

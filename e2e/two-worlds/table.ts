@@ -28,6 +28,8 @@ export interface Comparison {
 
 export interface Table {
   readonly resource: string;
+  /** The actions that read it, if not both `list` and `get`. */
+  readonly actions?: string[];
   readonly columns: Record<string, Column>;
   /** Comparisons that are true of most rows, and that the dialect can push down. */
   readonly scopes: readonly Comparison[];

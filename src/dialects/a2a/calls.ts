@@ -18,6 +18,8 @@ import { peerFault, TASK_NOT_FOUND } from './errors.ts';
 import { cancelSchema, getSchema, readParams, sendSchema } from './params.ts';
 import { isOwn, prefixOf, readMessage, readTask, type Received } from './task.ts';
 
+const MAX_INT32 = 2 ** 31 - 1;
+
 /** One request for one of the connector's operations. */
 export interface Visit {
   readonly method: string;
@@ -37,10 +39,10 @@ export function getTask(visit: Visit): ReadCall {
     kind: 'read',
     bulk: false,
     async fetch(_fields, backend) {
-      task = await ownTask(visit, { id, historyLength }, backend);
+      task = await ownTask(visit, { id, historyLength: wholeHistory(historyLength) }, backend);
       return task ? [task.record] : [];
     },
-    reply: ([shaped = {}]) => visit.reply(task?.rebuild(shaped) ?? {}),
+    reply: ([shaped = {}]) => visit.reply(task?.rebuild(shaped, historyLength) ?? {}),
   };
 }
 
@@ -59,6 +61,7 @@ export function cancelTask(visit: Visit): WriteCall {
 export function sendMessage(visit: Visit): WriteCall {
   const given = readParams(sendSchema, visit.params);
   const { messageId, contextId, taskId, referenceTaskIds } = given.message;
+  const historyLength = given.configuration?.historyLength;
   const agent = visit.caller.principal.name;
   const contents = new Contents();
   const parts = contents.parts(given.message.parts);
@@ -86,7 +89,11 @@ export function sendMessage(visit: Visit): WriteCall {
         metadata: own(shaped),
         referenceTaskIds,
       };
-      const params = { message, configuration: given.configuration, metadata: outer(shaped) };
+      const configuration = given.configuration && {
+        ...given.configuration,
+        historyLength: wholeHistory(historyLength),
+      };
+      const params = { message, configuration, metadata: outer(shaped) };
       return jsonRequest('POST', '', { method: visit.method, params });
     },
     result({ body }) {
@@ -95,10 +102,15 @@ export function sendMessage(visit: Visit): WriteCall {
       const { record, rebuild } = isObject(task) ? readTask(task, agent) : readMessage(objectOf(message), agent);
       return {
         record,
-        reply: (shaped = {}) => visit.reply({ [isObject(task) ? 'task' : 'message']: rebuild(shaped) }),
+        reply: (shaped = {}) => visit.reply({ [isObject(task) ? 'task' : 'message']: rebuild(shaped, historyLength) }),
       };
     },
   };
+}
+
+/** History is cut after shaping. Cut by the peer, it would count hidden messages, and rules would not read all of it. */
+function wholeHistory(asked: number | undefined): number | undefined {
+  return asked === undefined ? undefined : MAX_INT32;
 }
 
 /** The masks of a send act on what leaves too, as the peer is a reader like any other. */

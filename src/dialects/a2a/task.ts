@@ -9,7 +9,7 @@ const TIME = /^\d{4}-\d\d-\d\dT[\d:.]{8,18}(Z|[+-]\d\d:\d\d)$/;
 /** A task or a message from the peer, as policy sees it and as it is then written anew. */
 export interface Received {
   readonly record: JsonObject;
-  rebuild(shaped: JsonObject): JsonObject;
+  rebuild(shaped: JsonObject, historyLength?: number): JsonObject;
 }
 
 /**
@@ -41,7 +41,7 @@ export function readTask(task: JsonObject, agent: string): Received {
   const metadata = contents.metadata(task['metadata']);
   return {
     record: { id, state, ...contents.record },
-    rebuild(record) {
+    rebuild(record, historyLength = Infinity) {
       const shaped = shapedOf(record);
       return {
         id: record['id'],
@@ -52,7 +52,7 @@ export function readTask(task: JsonObject, agent: string): Received {
           timestamp: TIME.test(timestamp ?? '') ? timestamp : undefined,
         },
         artifacts: artifacts(shaped),
-        history: history(shaped),
+        history: historyLength === 0 ? [] : history(shaped).slice(-historyLength),
         metadata: metadata(shaped),
       };
     },
