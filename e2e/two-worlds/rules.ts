@@ -73,6 +73,8 @@ export function rollRules(table: Table, dice: Dice, { clearance, rows = 0.4, fie
   };
   const treatments = new Map(names.map((name) => [name, fields[name] ?? treat(name)]));
   const treated = (...how: Treatment[]): string[] => names.filter((name) => how.includes(treatments.get(name)));
+  // A rule cannot name no group at all.
+  if (treated('strip').length === Object.keys(columns).length) treatments.set(names.at(-1), 'mask');
   const left = Object.keys(columns).filter((name) => treatments.get(name) !== 'strip');
   const categories = Object.keys(SECRETS).filter((name) => name === 'email' || dice.chance(0.8));
   if (treated('strip').length > 0) restrict({ field_group: left.map((name) => `just_${name}`).join() });
