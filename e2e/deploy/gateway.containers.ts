@@ -56,3 +56,17 @@ test.each([
   expect(status).toBe(403);
   expect(await journal()).toEqual(before);
 });
+
+test('each replica shapes a call', async () => {
+  expect(gateways).toHaveLength(2);
+  for (const { ip } of gateways) {
+    const reply = await fetch(`http://${ip}:18080${ISSUES}/ENG-1`, { headers: await bearer('demo-obpe-agent') });
+    expect(await reply.text()).toContain('[REDACTED:secrets]');
+  }
+});
+
+test('the approval service reads PostgreSQL for an approver, and for no agent', async () => {
+  const list = (headers) => fetch(`http://${approvals.ip}:18081/api/holds`, { headers });
+  expect(await (await list({ authorization: `Bearer ${APPROVER_TOKEN}` })).json()).toMatchObject({ holds: [] });
+  expect((await list(await bearer('demo-obpe-agent'))).status).toBe(401);
+});
