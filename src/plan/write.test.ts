@@ -68,6 +68,10 @@ test.each([
   expect(valueAfter(fieldOf(name), stored, changes)).toEqual(after);
 });
 
+test('inputOf gives a removal the empty value of its type', () => {
+  expect(inputOf([remove('labels', 'a'), remove('comments', 'a')])).toEqual(mapOf({ labels: [], comments: '' }));
+});
+
 test('inputOf holds all that is set or added, and no value that policy cannot read', () => {
   const input = inputOf([
     ...[add('labels', 'a'), remove('labels', 'b'), add('labels', 'c')],

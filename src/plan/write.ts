@@ -77,7 +77,8 @@ export function valueAfter(field: Field, stored: Value | undefined, changes: rea
 export function inputOf(changes: readonly Change[]): Map<string, Value> {
   const input = new Map<string, Value>();
   for (const change of changes) {
-    const value = change.operation === 'remove' ? [] : valueOf(change);
+    const nothing = change.field.type === 'set' ? [] : '';
+    const value = change.operation === 'remove' ? nothing : valueOf(change);
     const earlier = input.get(change.field.name);
     if (value === undefined) continue;
     if (typeof earlier === 'object' && typeof value === 'object') input.set(change.field.name, [...earlier, ...value]);

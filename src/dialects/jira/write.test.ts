@@ -127,3 +127,10 @@ test("the backend's refusal crosses with none of its text", async () => {
   const { status, json } = await site.api('PUT', 'issue/ENG-1', { fields: { priority: { name: 'Urgent' } } });
   expect([status, json]).toEqual([400, { errorMessages: ['The backend refused the request.'], errors: {} }]);
 });
+
+test('removing a comment does not pass for adding one that a rule lists', async () => {
+  const listed = 'context.input has comments && ["Seen"].contains(context.input.comments)';
+  const site = jiraSite(permit('say', 'comment', '', listed) + permit('remove', 'delete'));
+  expect((await site.api('POST', 'issue/ENG-1/comment', { body: 'Seen' })).status).toBe(201);
+  expect((await site.api('DELETE', 'issue/ENG-1/comment/10000')).status).toBe(403);
+});
