@@ -2,6 +2,7 @@
 import { mapOf } from '../policy/testing/tracker.ts';
 import { admit, meetPlans, planOf, restricts } from './plan.ts';
 import { UNRESTRICTED } from './restriction.ts';
+import { among } from './testing/predicates.ts';
 
 const match = (id, restriction) => ({
   rule: { id, tier: 'owner', grants: true },
@@ -12,6 +13,12 @@ const match = (id, restriction) => ({
 test('a call that an owner permit applies to is admitted', () => {
   const matches = { rules: [match('a')], keepers: [], ceiling: UNRESTRICTED };
   expect(admit(matches)).toEqual({ ...matches, gate: 'admit', rows: true });
+});
+
+test.each(['owner', 'agent'])('a rule of the %s tier that filters brings in the keepers of that tier alone', (tier) => {
+  const filtering = { ...match('filter'), rule: { tier, filters: true } };
+  const keepers = ['owner', 'agent'].map((own) => ({ ...match(own), rule: { tier: own }, when: among(own, 1) }));
+  expect(admit({ rules: [match('a'), filtering], keepers, ceiling: UNRESTRICTED }).rows).toEqual(among(tier, 1));
 });
 
 test('the plans of two actions meet: a defer in either holds the call, and each rule counts once', () => {

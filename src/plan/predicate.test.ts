@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { and, decide, describe as print, isLike, keysOf, not, or, simplify } from './predicate.ts';
+import { AFTER, and, decide, describe as print, isLike, keysOf, not, or, simplify } from './predicate.ts';
 import { among, atMost, predicates, rowOf, rows } from './testing/predicates.ts';
 
 const [A, B, C] = [among('a', 1), among('b', 1), among('c', 1)];
@@ -55,9 +55,14 @@ test('like agrees with a regular expression', () => {
   fc.assert(fc.property(word(4), fc.array(word(2), { maxLength: 4 }), agrees), { seed: 1, numRuns: 1000 });
 });
 
+test('a field as a write would leave it has a key of its own', () => {
+  const row = rowOf({ a: 1, 'after.a': 2 });
+  expect([A, among(`${AFTER}a`, 1)].map((leaf) => decide(leaf, row))).toEqual([true, false]);
+});
+
 test('keysOf gives every key that is read', () => {
   expect([...keysOf(or([not(C), and([has('x'), opaque(true)])]))]).toEqual(['c', 's', 'a', 'b']);
-  expect([...keysOf(true)]).toEqual([]);
+  expect(keysOf(true).size).toBe(0);
 });
 
 test.each([

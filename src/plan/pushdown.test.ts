@@ -31,6 +31,10 @@ test.each([
   expect(unpushable(predicate, LANGUAGE)).toEqual(left);
 });
 
+test('a constant needs nothing of the language', () => {
+  expect(unpushable(true, { ...LANGUAGE, leaf: () => undefined })).toEqual([]);
+});
+
 test('what goes upstream admits every row that the predicate admits, and no other if all of it can be said', () => {
   const holds = (predicate, row) => {
     const [wanted, sent] = [decide(predicate, row), decide(pushDown(predicate, LANGUAGE), row)];
