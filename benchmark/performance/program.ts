@@ -1,16 +1,13 @@
 import { spawn, type SpawnOptions } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { connect, type NetConnectOpts } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const TICK_MICROS = 10_000;
-
-/** The CPU time of a process so far, over all of its threads, in microseconds. */
+/** The CPU time of a process's threads so far, in microseconds. `/proc/<pid>/stat` would count in steps of 10 ms. */
 export function cpuMicros(pid: number): number {
-  const stat = readFileSync(`/proc/${pid}/stat`, 'utf8');
-  const [user, system] = stat.slice(stat.lastIndexOf(')')).split(' ').slice(12, 14);
-  return (Number(user) + Number(system)) * TICK_MICROS;
+  const nanos = (thread: string): number => parseInt(readFileSync(`/proc/${pid}/task/${thread}/schedstat`, 'utf8'));
+  return readdirSync(`/proc/${pid}/task`).reduce((sum, thread) => sum + nanos(thread), 0) / 1000;
 }
 
 /** Resident memory in MiB: now, or at its peak. */
