@@ -48,8 +48,10 @@ resources:
         query: [resolution]
         write: { omit: keeps, keys: [name, id], resolve: { route: '/resolution/{}', by: [id] } }
       # Leaving the level out of a create would make a restricted issue an open one, so it is never dropped.
+      # Data Center leaves it out of an issue that has none.
       security:
         path: fields.security
+        optional: true
         value: name
         show: [self, id, name]
         query: [level]

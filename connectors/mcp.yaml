@@ -7,6 +7,7 @@ resources:
   Issue:
     fields:
       transitions: null
+      security: { optional: false }
 
 operations:
   search_issues:

@@ -125,3 +125,22 @@ test("`extends` adds a site's own field, in replies, queries, writes and policy"
   );
   expect((await site.api('GET', 'issue/ENG-1')).status).toBe(404);
 });
+
+test('Data Center leaves out an unset security level, and a rule on the level still decides', async () => {
+  const secured = '@id("secured") forbid (principal, action, resource is Issue) when { resource.security != "" };';
+  const site = jiraSite(permit('all', 'list get update') + secured, { mock: { deployment: 'datacenter' } });
+  const { handle } = site.jira;
+  const omitUnset = (key, value) => (key === 'security' && value === null ? undefined : value);
+  site.jira.handle = (request) => {
+    const { body, ...head } = handle(request);
+    return { ...head, body: body.length > 0 ? Buffer.from(JSON.stringify(JSON.parse(body), omitUnset)) : body };
+  };
+  const statuses = async (key) => [
+    (await site.api('GET', `issue/${key}`)).status,
+    (await site.api('PUT', `issue/${key}`, { fields: { summary: 'S' } })).status,
+  ];
+  expect(await statuses('ENG-1')).toEqual([200, 204]);
+  expect(await statuses('ENG-4')).toEqual([404, 404]);
+  const { json } = await site.api('POST', 'search', { jql: 'key in (ENG-1, ENG-4)' });
+  expect(json.issues.map(({ key }) => key)).toEqual(['ENG-1']);
+});
