@@ -36,3 +36,11 @@ test('a history term cannot name a user by address, as no field holds that of a 
   const { status, text } = await search('assignee was "sec@example.com"');
   expect([status, text]).toEqual([400, expect.stringContaining('names a user by e-mail address')]);
 });
+
+test.each(['summary = deploy', 'summary != deploy', 'summary in (a, b)', 'comment = deploy', 'description = deploy'])(
+  '`%s` is refused with the operator to use, and not taken for a missing value',
+  async (jql) => {
+    const { status, text } = await search(jql);
+    expect([status, text]).toEqual([400, expect.stringContaining('use `~`')]);
+  },
+);

@@ -77,6 +77,9 @@ function catchAll(term: Term, reader: Reader, reads: Field[]): Clause | undefine
 
 function checkTerm(term: Term, reader: Reader, reads: Field[]): Clause {
   const { field, name } = resolve(term.field, reader, reads);
+  if (field.search && isEquality(term) && membersOf(term.operand).some(isLiteral)) {
+    throw refusal(`${cite(term.field.name)} is text, which Jira cannot compare whole; use \`~\` or \`!~\``);
+  }
   if (readsHistory(term)) resolve({ name: HISTORY }, reader, reads);
   const operand = term.operand && checkOperand(term.operand, reader);
   const history = term.history.map((one) => ({ ...one, operand: checkOperand(one.operand, reader) }));
