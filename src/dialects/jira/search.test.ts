@@ -200,6 +200,17 @@ describe('paging', () => {
     expect([json.total, json.issues.map(({ key }) => key)]).toEqual([130, ['ENG-3', 'ENG-2', 'ENG-1']]);
   });
 
+  test.each(['datacenter', 'cloud'])(
+    'on %s, a search for no rows gives the count of visible ones',
+    async (deployment) => {
+      const { json } = await jiraSite(FILTERED, { mock: { deployment } }).api(
+        'GET',
+        'search?jql=project=ENG&maxResults=0',
+      );
+      expect(json).toEqual({ startAt: 0, maxResults: 0, total: expected.length, issues: [] });
+    },
+  );
+
   test('a count is of visible rows, and one past the scan budget is refused', async () => {
     const count = (site) => site.api('POST', 'search/approximate-count', { jql: 'project = ENG' });
     expect((await count(jiraSite(FILTERED))).json).toEqual({ count: expected.length });

@@ -37,9 +37,12 @@ export function search(visit: Visit): ListCall {
 export function offsetSearch(visit: Visit): ListCall {
   const given = argumentsOf(visit, [...COMMON, 'startAt', 'validateQuery']);
   const startAt = given.count('startAt') ?? 0;
-  return issueList(visit, given.text('jql'), selection(given.list('fields'), '*navigable'), {
-    limit: Math.min(given.count('maxResults') ?? DEFAULT_PAGE, MAX_PAGE),
-    start: { offset: startAt },
+  const size = Math.min(given.count('maxResults') ?? DEFAULT_PAGE, MAX_PAGE);
+  const wants = selection(given.list('fields'), '*navigable');
+  // Asking for no rows is how a client counts them.
+  return issueList(visit, given.text('jql'), size > 0 ? wants : () => false, {
+    limit: size,
+    start: { offset: size > 0 ? startAt : Infinity },
     reply: ({ records, limit, total }) => jsonReply(200, { startAt, maxResults: limit, total, issues: records }),
   });
 }
