@@ -90,6 +90,8 @@ export function commentOf(given: Json): Json {
   const audience = objectWith(visibility, '`visibility`', ['type', 'value', 'identifier']);
   if (Object.values(audience).some((value) => typeof value !== 'string'))
     throw badRequest('`visibility` holds only text');
+  // Policy would read one that has no type as more of the comment's text.
+  if (audience['type'] === undefined) throw badRequest('`visibility` needs a `type`');
   return { body, visibility: audience };
 }
 

@@ -122,10 +122,51 @@ test('where the agent may not get the record, only ids return', async () => {
   expect(Object.keys((await site.api('POST', 'issue/ENG-1/comment', { body: 'Hi' })).json)).toEqual(['id', 'self']);
 });
 
-test("the backend's refusal crosses with none of its text", async () => {
-  const site = jiraSite(permit('write', WRITE));
-  const { status, json } = await site.api('PUT', 'issue/ENG-1', { fields: { priority: { name: 'Urgent' } } });
-  expect([status, json]).toEqual([400, { errorMessages: ['The backend refused the request.'], errors: {} }]);
+describe("the backend's refusal", () => {
+  const refusing = (body) => {
+    const site = jiraSite(permit('write', WRITE));
+    site.jira.handle = () => ({ status: 400, headers: {}, body: Buffer.from(body) });
+    return site;
+  };
+  const ERRORS = JSON.stringify({
+    errors: { summary: 'secret', resolution: 'secret', customfield_10777: 'secret', 'a secret': 'secret' },
+  });
+
+  test("names the agent's own field, with none of the backend's text", async () => {
+    const site = jiraSite(permit('write', WRITE));
+    const fields = { summary: 'S', priority: { name: 'Urgent' } };
+    const { status, json } = await site.api('PUT', 'issue/ENG-1', { fields });
+    expect([status, json]).toEqual([
+      400,
+      { errorMessages: ['The backend refused the request. Check `priority`.'], errors: {} },
+    ]);
+  });
+
+  test('of an edit names other fields to the audit log alone, as it may turn on their stored values', async () => {
+    const site = refusing(ERRORS);
+    const { json } = await site.api('PUT', 'issue/ENG-1', { fields: { summary: 'S' } });
+    expect(json.errorMessages).toEqual(['The backend refused the request. Check `summary`.']);
+    expect(site.audit.at(-1).why).toBe('the backend answered 400 about `summary`, `resolution`, `customfield_10777`');
+  });
+
+  test('of a create names a declared field that was left out', async () => {
+    const { json } = await refusing(ERRORS).api('POST', 'issue', { fields: { labels: ['a'] } });
+    expect(json.errorMessages).toEqual(['The backend refused the request. Check `summary`, `resolution`.']);
+  });
+
+  test.each(['<html>secret', '', '{"errors":["secret"]}'])('with the body `%s` names nothing', async (body) => {
+    const { status, json } = await refusing(body).api('PUT', 'issue/ENG-1', { fields: { summary: 'S' } });
+    expect([status, json.errorMessages]).toEqual([400, ['The backend refused the request.']]);
+  });
+});
+
+test("a comment's visibility is never read as part of its text", async () => {
+  const signed = 'context.input has comments && context.input.comments like "*(bot)"';
+  const site = jiraSite(permit('signed', 'comment', '', signed));
+  const add = async (body, visibility) => (await site.api('POST', 'issue/ENG-1/comment', { body, visibility })).status;
+  expect(await add('Hi (bot)', { type: 'role', value: 'Administrators' })).toBe(201);
+  expect(await add('Hi', { type: 'role', value: '(bot)' })).toBe(403);
+  expect(await add('Hi', { value: '(bot)' })).toBe(400);
 });
 
 test('removing a comment does not pass for adding one that a rule lists', async () => {

@@ -8,6 +8,7 @@ import type { UpstreamResponse } from '../http.ts';
 import { answerOf, emptyReply, expectSuccess, jsonReply, jsonRequest, objectOf } from '../message.ts';
 import { commentOf, oneSpelling, printChanges, readChanges } from './changes.ts';
 import { fieldOf, firstComment, idOf } from './read.ts';
+import { refusedWrite } from './refusal.ts';
 import { resolveChanges } from './resolve.ts';
 import { apiPath, argumentsOf, bodyOf, fieldId, issueLookUp, recordCall, relink, type Visit } from './visit.ts';
 
@@ -116,7 +117,14 @@ function write(visit: Visit, { changes, given, body, wants, result }: WriteForm)
       const segments = visit.key ? visit.segments.with(1, issue(record)) : visit.segments;
       return jsonRequest(visit.request.method, apiPath(visit, segments, parameters), body?.(shaped));
     },
-    result: result ?? emptyResult,
+    result(response) {
+      if (response.status !== 400) return (result ?? emptyResult)(response);
+      // An objection to a field that an edit leaves alone would tell of its stored value.
+      const own = visit.key
+        ? changes.map(({ field }) => field)
+        : [...resource.fields.values()].filter((field) => field.write);
+      throw refusedWrite(response, own);
+    },
   };
 }
 
