@@ -76,7 +76,11 @@ test.each([
   ],
   [{ ...GET, principal: 'guest' }, { stripped: ['summary'] }, { records: [{ summary: 'One' }] }, 'records[0].summary'],
   [{ request: `GET ${API}/issue/HR-1` }, { gate: 'deny', status: 404 }, { stripped: ['summary'] }, 'stripped.summary'],
-  [{ request: `GET ${API}/issue/ENG-9` }, { status: 404 }, { gate: 'deny' }, 'gate'],
+  [{ request: `GET ${API}/issue/ENG-9` }, { status: 404 }, { gate: 'deny', status: 404 }, 'gate'],
+  [{ request: `GET ${API}/issue/ENG-9` }, { status: 404 }, { never: [SECRET] }, 'status'],
+  [{ request: `DELETE ${API}/isue/ENG-1` }, { gate: 'deny', rules: [] }, { gate: 'deny', status: 403 }, 'rules'],
+  [GET, { rules: ['read'] }, { rules: [] }, 'rules'],
+  [GET, { never: ['[REDACTED]'] }, { never: [`${SECRET}S`] }, 'never'],
   [LIST, { records: ['ENG-1'] }, { records: ['ENG-1', 'HR-1'] }, 'records'],
   [
     LIST,

@@ -21,20 +21,62 @@ export function judge(expect: Expectation, rehearsal: Rehearsal): Mismatch[] {
     const actual = `${reply.status}: ${ending.why ?? reply.body.toString()}`;
     return [{ at: 'status', expected: String(expect.status ?? 'a call that policy can decide'), actual }];
   }
+  const aside = besideThePoint(expect, rehearsal);
+  if (aside) return [aside];
   const ids = trace.matches.map(({ rule }) => rule.id);
   const routes = trace.gate === 'defer' ? [...(trace.plan?.restriction.routes.keys() ?? [])] : [];
   const headers = Object.entries(expect.headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]);
   return [
     ...compare('gate', expect.gate, trace.gate),
-    ...(expect.rules?.some((id) => !ids.includes(id)) ? [mismatch('rules', expect.rules, ids)] : []),
+    ...judgeRules(expect.rules, ids),
     ...compare('approvers', expect.approvers?.toSorted(), routes.sort()),
     ...judgeUpstream(expect.upstream, rehearsal),
     ...compare('status', expect.status, reply.status),
     ...compare('headers', Object.fromEntries(headers), reply.headers),
     ...judgeRecords(expect, rehearsal),
     ...compare('body', expect.body, parsed(reply.body)),
-    ...absent('never', expect.never, [reply.headers, parsed(reply.body)]),
+    ...judgeNever(expect.never, rehearsal),
   ];
+}
+
+/** A mistyped route is denied, and a mistyped key shows nothing, whatever the policy. A case must say that it means that. */
+function besideThePoint(
+  { rules, status }: Expectation,
+  { call, trace, ending, reply }: Rehearsal,
+): Mismatch | undefined {
+  if (ending.outcome === 'denied' && !call && rules === undefined) {
+    const actual = 'denied before any rule was read; correct the request, or expect `rules: []`';
+    return { at: 'rules', expected: 'a call that policy can decide', actual };
+  }
+  if (ending.outcome === 'not_found' && trace.gate === undefined && status !== reply.status) {
+    const actual = `${reply.status}: the backend has no such record`;
+    return { at: 'status', expected: String(status ?? 'a call that policy can decide'), actual };
+  }
+  return undefined;
+}
+
+function judgeRules(expected: readonly string[] | undefined, ids: readonly string[]): Mismatch[] {
+  if (!expected) return [];
+  const holds = expected.length > 0 ? expected.every((id) => ids.includes(id)) : ids.length === 0;
+  return holds ? [] : [mismatch('rules', expected, ids)];
+}
+
+/** A text that the case puts nowhere is absent under any policy. Only a mask's placeholder comes from elsewhere. */
+function judgeNever(texts: readonly string[] = [], { reply, scene, call }: Rehearsal): Mismatch[] {
+  const leaks = absent('never', texts, [reply.headers, parsed(reply.body)]);
+  if (leaks.length > 0 || texts.length === 0 || !call) return leaks;
+  const given = textsIn([
+    readable(scene.request),
+    scene.backend.replies.map(({ response }) => [response.headers, parsed(response.body)]),
+    call.kind === 'metadata' ? [] : scene.backend.records(call.resource),
+  ]);
+  return texts
+    .filter((text) => !text.includes('REDACTED') && !given.some((one) => one.includes(text)))
+    .map((text) => ({
+      at: 'never',
+      expected: 'a text that could leak',
+      actual: `${shownAs(text)} is in no record or reply`,
+    }));
 }
 
 function judgeUpstream(expected: Expectation['upstream'], { sent }: Rehearsal): Mismatch[] {

@@ -61,7 +61,10 @@ const upstream = z.strictObject({
 const expectation = z
   .strictObject({
     gate: z.enum(['permit', 'defer', 'deny']).optional(),
-    rules: z.array(z.string()).optional().describe('Ids that must be among the rules that decide the call.'),
+    rules: z
+      .array(z.string())
+      .optional()
+      .describe('Ids that must be among the rules that decide the call. An empty list says that none does.'),
     approvers: z.array(z.string()).optional().describe('Every route that must approve.'),
     upstream: z
       .union([z.literal('none'), upstream], { error: 'must be `none`, or the parts of a request' })
