@@ -1,3 +1,5 @@
+import { codePoint } from '../connector/problem.ts';
+
 /** Characters that draw nothing, or move the cursor or the text around them. Tab and line feed are left alone. */
 const UNSEEN = /((?![\t\n])[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}\u2800])/u;
 
@@ -14,10 +16,6 @@ export function printable(text: string): string {
   return reveal(text)
     .map((part) => (part.unseen ? `<${part.text}>` : part.text))
     .join('');
-}
-
-function codePoint(character: string): string {
-  return `U+${(character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0')}`;
 }
 
 /** A length of time for people: `45 s`, `12 min`, `3 h 20 min`, `2 days`. */

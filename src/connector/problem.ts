@@ -51,6 +51,11 @@ export function quoted(names: Iterable<string>): string {
   return new Intl.ListFormat('en-GB').format([...names].map((name) => `\`${name}\``));
 }
 
+/** A character as `U+00A0`. */
+export function codePoint(character: string): string {
+  return `U+${(character.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, '0')}`;
+}
+
 function distance(a: string, b: string): number {
   const letters = [...b.toLowerCase()];
   let row = Array.from({ length: letters.length + 1 }, (_, index) => index);

@@ -1,5 +1,5 @@
 import { counters, forbid, IN_ENG, permit, principals, SCOPE, setOf } from '../testing/set.ts';
-import { identityWarnings, warningsOf } from './check.ts';
+import { principalWarnings, warningsOf } from './check.ts';
 
 const SUMMARY = '@field_group("summary")';
 const READ = permit('read', 'list get', IN_ENG, SUMMARY);
@@ -118,6 +118,31 @@ test.each([
   ],
   [
     'empty-meet',
+    'the owner permits no record in the scope of `r`',
+    agent('\n', permit('r', 'list get', 'resource.project == "OPS"', SCOPE)),
+    agent('\n', permit('r', 'list get', HIGHEST, SCOPE)),
+  ],
+  [
+    'grants-by-accident',
+    'add `@restrict_only` to whichever of `r` and `mask`',
+    owner(permit('mask', 'list get', HIGHEST, MASK), permit('r', 'list get', IN_ENG, SCOPE + SUMMARY)),
+    owner(
+      permit('mask', 'list get', HIGHEST, `@restrict_only ${MASK}`),
+      permit('r', 'list get', IN_ENG, SCOPE + SUMMARY),
+    ),
+  ],
+  ...[
+    ['U+00A0', 'In\u00a0Review', 'In Review'],
+    ['U+200B', '\u200bDone', 'Done'],
+    ['a space at one end', 'Done ', 'Done'],
+    ['an accent as a separate character', 'Ferme\u0301', 'Ferm\u00e9'],
+  ].map(([words, ...texts]) => [
+    'odd-text',
+    words,
+    ...texts.map((text) => owner(READ, forbid('r', 'list get', `["New", "${text}"].contains(resource.status)`))),
+  ]),
+  [
+    'empty-meet',
     'the field groups of `one` and `r` have no field in common',
     {
       ...NARROW_GROUPS,
@@ -183,6 +208,18 @@ test("a rule that Cedar finds impossible warns once, and the loader's other warn
 });
 
 test('a static identity that is no principal warns', () => {
-  expect(identityWarnings(setOf(''))).toEqual([]);
-  expect(identityWarnings(setOf('', { identity: { static: 'bto' } }))).toMatchObject([{ help: 'did you mean `bot`?' }]);
+  expect(principalWarnings(setOf(''))).toEqual([]);
+  expect(principalWarnings(setOf('', { identity: { static: 'bto' } }))).toMatchObject([
+    { help: 'did you mean `bot`?' },
+  ]);
+});
+
+test('an attribute that only looks like its value warns', () => {
+  const files = {
+    'owner/jira.cedar': READ,
+    'principals.yaml': principals({ attributes: { blocked: ['HR', 'Pay\u00a0roll'] } }),
+  };
+  expect(principalWarnings(setOf(files))).toMatchObject([
+    { code: 'odd-text', file: '/site/principals.yaml', message: expect.stringContaining('`blocked` of `bot`') },
+  ]);
 });

@@ -6,6 +6,7 @@ import { cellsOf, grantOf } from '../analysis/grant.ts';
 import { groupBy } from '../layout.ts';
 import { rulesOf, type PolicySet } from '../policy-set.ts';
 import { checkGrants } from './grants.ts';
+import { oddity, RETYPE } from './odd-text.ts';
 import { checkRule } from './rules.ts';
 import type { Usage, Warning } from './warning.ts';
 
@@ -30,7 +31,22 @@ export function warningsOf(bundle: Bundle): Warning[] {
   ].sort((a, b) => a.file.localeCompare(b.file) || (a.line ?? 0) - (b.line ?? 0));
 }
 
-export function identityWarnings({ config: { file, identity }, bundle }: PolicySet): Warning[] {
+/** What misleads in the principals, and in the identity that names one. */
+export function principalWarnings(set: PolicySet): Warning[] {
+  return [...unknownIdentity(set), ...oddAttributes(set)];
+}
+
+function oddAttributes({ config, bundle }: PolicySet): Warning[] {
+  return [...bundle.principals.byName.values()].flatMap(({ name, attributes }) =>
+    [...attributes].flatMap(([attribute, value]): Warning[] => {
+      const [odd] = [value].flat().flatMap((one) => oddity(String(one)) ?? []);
+      const message = `\`${attribute}\` of \`${name}\` ${odd}`;
+      return odd ? [{ file: displayName(config.principals), code: 'odd-text', message, help: RETYPE }] : [];
+    }),
+  );
+}
+
+function unknownIdentity({ config: { file, identity }, bundle }: PolicySet): Warning[] {
   const { byName } = bundle.principals;
   if (identity.kind !== 'static' || byName.has(identity.principal)) return [];
   const message = `\`${identity.principal}\` is not a principal, so every call is denied`;

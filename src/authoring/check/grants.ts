@@ -18,6 +18,7 @@ export function checkGrants(grants: readonly Grant[]): Warning[] {
   const [list, get] = ['list', 'get'].map((name) => grants.find(({ action }) => action === name));
   return [
     ...grants.flatMap(emptyScope),
+    ...grants.flatMap(ungrantedScope),
     ...grants.flatMap(emptyGroups),
     ...(list && get ? listHidesMore(list, get) : []),
     ...grants.flatMap(unprotectedFields),
@@ -35,6 +36,14 @@ function emptyScope({ clauses, admits, principal }: Grant): Warning[] {
   const message = `no record is in the scope of ${quoted(culprits.map(({ rule }) => rule.id))} at once`;
   const help = `scopes meet, so \`${principal.name}\` gets no rows; write alternatives in one rule, joined by \`||\``;
   return culprits.slice(-1).map(({ rule }) => warn('empty-meet', rule, message, help));
+}
+
+function ungrantedScope({ clauses, admits, principal }: Grant): Warning[] {
+  const granted = and([admits, anyOf(clauses.filter(({ rule }) => rule.grants))]);
+  const scope = clauses.find((one) => one.rule.scopes && solve(one.when) && !solve(and([granted, scopeOf(one)])));
+  if (!scope || !solve(granted)) return [];
+  const help = `a scope only narrows, so \`${principal.name}\` gets no rows`;
+  return [warn('empty-meet', scope.rule, `the owner permits no record in the scope of \`${scope.rule.id}\``, help)];
 }
 
 function emptyGroups({ effects, rows, resource, action }: Grant): Warning[] {

@@ -3,17 +3,28 @@ import { restricts } from '../../plan/plan.ts';
 import { and, keysOf, not } from '../../plan/predicate.ts';
 import { UNRESTRICTED } from '../../plan/restriction.ts';
 import { recordConditions } from '../../policy/conditions.ts';
-import { namesUnder } from '../../policy/term.ts';
+import { namesUnder, subterms } from '../../policy/term.ts';
 import { anyOf, type Clause, type Grant } from '../analysis/grant.ts';
 import { protectionsOf } from '../analysis/protection.ts';
 import { exceeds, solve } from '../analysis/solve.ts';
 import { example } from '../analysis/words.ts';
+import { oddity, RETYPE } from './odd-text.ts';
 import { warn, type Usage, type Warning } from './warning.ts';
 
 /** What is wrong with one rule. Of a rule that has no effect, nothing more is said. */
 export function checkRule(usage: Usage): Warning[] {
   const fatal = cannotEvaluate(usage) ?? neverMatches(usage) ?? restrictsNothing(usage);
-  return (fatal ? [fatal] : [grantsByAccident(usage), notPushedDown(usage)]).filter((one) => one !== undefined);
+  const found = fatal ? [fatal] : [grantsByAccident(usage), notPushedDown(usage)];
+  return [...found, oddText(usage)].filter((one) => one !== undefined);
+}
+
+function oddText({ rule }: Usage): Warning | undefined {
+  // In a pattern, a space beside a wildcard is meant.
+  const texts = rule.conditions
+    .flatMap(subterms)
+    .map(({ op, names, value }) => (op === 'like' ? names.join('*') : value));
+  const odd = texts.find((text): text is string => typeof text === 'string' && oddity(text) !== undefined);
+  return odd === undefined ? undefined : warn('odd-text', rule, `"${odd}" in \`${rule.id}\` ${oddity(odd)}`, RETYPE);
 }
 
 function cannotEvaluate({ rule, uses }: Usage): Warning | undefined {
@@ -86,7 +97,10 @@ function grantsByAccident({ rule, uses }: Usage): Warning | undefined {
     if (!other || !witness) continue;
     const when = example(witness);
     const call = `\`${grant.action}\` on \`${grant.resource.name}\`${when && ` when ${when}`}`;
-    const help = 'add `@restrict_only`; if it is meant to grant that, add a permit with no annotations that does';
+    // A scope bounds the other permit, so the rules alone do not tell which of the two is the mistake.
+    const isEither = rule.scopes && others.some((one) => one === other && restricts(one.restriction));
+    const where = isEither ? ` to whichever of ${quoted([rule.id, other.rule.id])} is only there to restrict` : '';
+    const help = `add \`@restrict_only\`${where}; if it is meant to grant that, add a permit with no annotations that does`;
     return warn(
       'grants-by-accident',
       rule,

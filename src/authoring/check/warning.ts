@@ -11,7 +11,8 @@ export type WarningCode =
   | 'empty-meet'
   | 'list-hides-more'
   | 'unprotected-field'
-  | 'not-pushed-down';
+  | 'not-pushed-down'
+  | 'odd-text';
 
 /** Something that loads, and may not mean what its author thinks. */
 export interface Warning extends Problem {
