@@ -7,6 +7,7 @@ const CAUSES: Readonly<Record<string, string>> = {
   ENOENT: 'no such file or folder',
   EACCES: 'permission denied',
   ENOTDIR: 'a part of the path is not a folder',
+  EEXIST: 'a file is in the way',
   EISDIR: 'it is a folder',
   EROFS: 'the file system is read-only',
   ELOOP: 'too many symbolic links',

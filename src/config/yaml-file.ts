@@ -1,7 +1,14 @@
-import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument } from 'yaml';
+import { isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit, type Scalar } from 'yaml';
 import type { z } from 'zod';
 import { LoadError, suggest, type KeyPath, type Position, type Problem, type Report } from '../connector/problem.ts';
 import type { Source } from './text-file.ts';
+
+/** What a line that does not parse may hold, and the remedy. */
+const SLIPS: readonly (readonly [RegExp, string])[] = [
+  [/\u00a0/, 'this line has a no-break space; type a plain one'],
+  [/^ *\t/, 'indent with spaces, not tabs'],
+  [/^```/, 'remove the lines of backticks'],
+];
 
 /** A parsed YAML file that can say where each of its values was written. */
 export interface YamlFile {
@@ -19,8 +26,9 @@ export function parseYaml({ file, text }: Source): YamlFile {
   const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true });
   const faults = [...document.errors, ...document.warnings];
   if (faults.length > 0) {
+    const lines = text.split('\n');
     const help = (offset: number): string | undefined =>
-      /^.*\u00a0/.test(text.slice(offset)) ? 'this line has a no-break space; type a plain one' : undefined;
+      SLIPS.find(([form]) => form.test(lines[lineCounter.linePos(offset).line - 1] ?? ''))?.[1];
     throw new LoadError(
       faults.map(({ pos: [at], message }) => ({
         ...position(at),
@@ -31,6 +39,7 @@ export function parseYaml({ file, text }: Source): YamlFile {
   }
   let value: unknown;
   try {
+    visit(document, { Scalar: (_, scalar) => keepDigits(scalar) });
     value = document.toJS({ maxAliasCount: 10_000 });
     JSON.stringify(value);
   } catch (error) {
@@ -53,6 +62,17 @@ export function parseYaml({ file, text }: Source): YamlFile {
     return position(offset);
   };
   return { value, locate };
+}
+
+/** An id, a phone number or a card number stays text where a number would lose a sign, a zero or its last digits. */
+function keepDigits(scalar: Scalar): void {
+  const { value, source = '' } = scalar;
+  if (
+    typeof value === 'number' &&
+    /^\+?\d+$/.test(source) &&
+    (source !== String(value) || !Number.isSafeInteger(value))
+  )
+    scalar.value = source;
 }
 
 /** A `Report` that adds to a list. */
@@ -83,6 +103,15 @@ function wording(issue: z.core.$ZodRawIssue): string | undefined {
     return Object.keys(shape ?? {}).join(' ');
   }
   if (issue.input === null && issue.code === 'invalid_type') return 'is empty';
+  const { code, input } = issue;
+  if (
+    code === 'invalid_type' &&
+    issue.expected === 'string' &&
+    (typeof input === 'number' || typeof input === 'boolean')
+  )
+    return 'must be text; put it in quotes';
+  if (code === 'invalid_value' && issue.values.some((one) => typeof one === 'number' && String(one) === input))
+    return `must be ${String(input)}, without quotes`;
   return issue.input === undefined ? 'is required' : undefined;
 }
 

@@ -1,5 +1,5 @@
 import type { DetailedError, PolicyJson, SchemaJson } from '@cedar-policy/cedar-wasm/nodejs';
-import { positionIn, type Position, type Problem } from '../connector/problem.ts';
+import { codePoint, positionIn, type Position, type Problem } from '../connector/problem.ts';
 import { withCedar } from './cedar.ts';
 
 const MAX_DEPTH = 40;
@@ -77,8 +77,19 @@ function problemOf(error: DetailedError, text: string, at: (offset: number) => P
   const offset = Buffer.from(text)
     .subarray(0, location?.start ?? 0)
     .toString().length;
+  const message = error.message.replace(PREAMBLE, '').replaceAll('__cedar::internal::', '');
   const help = error.help?.replace(PREAMBLE, '') ?? location?.label ?? undefined;
-  return { ...at(offset), message: error.message.replace(PREAMBLE, ''), help };
+  return {
+    ...at(offset),
+    message,
+    help: help ?? (message === 'invalid token' ? stray(text.slice(offset)) : undefined),
+  };
+}
+
+function stray([character = '']: string): string | undefined {
+  if (character === '#') return 'a comment starts with `//`';
+  if (/[\u2018-\u201f]/.test(character)) return 'this is a curly quote; type a plain `"`';
+  return /[^ -~]/.test(character) ? `the character here is ${codePoint(character)}` : undefined;
 }
 
 function tooDeep(code: string): number | undefined {
