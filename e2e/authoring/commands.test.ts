@@ -64,6 +64,16 @@ test('diff compares two configurations, and fails on widening when asked', async
   );
 });
 
+test('the configuration is obpe.yaml in the present folder, or in the one that is named', async () => {
+  expect((await obpe('check')).stdout).toMatch(/^ok: /);
+  expect((await obpe('diff', '.', site.folder)).stdout).toBe('nothing widens or narrows\n');
+});
+
+test('explain names the prefixes when a path has none', async () => {
+  const { code, stderr } = await on('explain', 'GET', '/rest/api/2/issue/HR-1');
+  expect([code, stderr]).toEqual([1, expect.stringContaining('help: they are at `/jira/`')]);
+});
+
 test('explain takes a request as its arguments', async () => {
   const { stdout } = await on(
     'explain',

@@ -3,6 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import { isMap, isScalar, parseDocument, visit } from 'yaml';
 import { parseConfig } from '../config/load.ts';
 import { PACKAGE_ROOT } from '../config/package-root.ts';
+import { unwritable } from '../config/text-file.ts';
 import { LoadError, quoted } from '../connector/problem.ts';
 import { named } from './policy-set.ts';
 
@@ -102,7 +103,12 @@ export function writeNew(folder: string, files: ReadonlyMap<string, string>): vo
   if (taken.length > 0)
     throw new LoadError([{ file: folder, message: `already has ${quoted(taken)}`, help: 'choose a new folder' }]);
   for (const [name, text] of files) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), text, { flag: 'wx' });
+    const file = join(folder, name);
+    try {
+      mkdirSync(dirname(file), { recursive: true });
+      writeFileSync(file, text, { flag: 'wx' });
+    } catch (error) {
+      throw unwritable(file, error);
+    }
   }
 }

@@ -1,3 +1,5 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import type { Config } from '../config/config.ts';
 import { loadConfig } from '../config/load.ts';
@@ -5,6 +7,8 @@ import { LoadError } from '../connector/problem.ts';
 
 /** The exit code when all loads and the answer is no: a case fails, or something warns or widens that must not. */
 export const VERDICT_NO = 2;
+
+const CONFIG = 'obpe.yaml';
 
 export interface BundleOptions {
   readonly config: string;
@@ -15,7 +19,7 @@ export interface BundleOptions {
 export function bundleCommand(name: string, description: string): Command {
   return new Command(name)
     .description(description)
-    .requiredOption('--config <file>', 'the path of obpe.yaml')
+    .option('--config <file>', 'the path of obpe.yaml, or its folder', CONFIG)
     .option('--shadow', 'use the candidate bundle that `shadow` names');
 }
 
@@ -23,7 +27,8 @@ export function formatOption(...formats: [string, ...string[]]): Option {
   return new Option('--format <format>', 'of the output').choices(formats).default(formats[0]);
 }
 
-export function chosenConfig({ config: file, shadow }: BundleOptions): Config {
+export function chosenConfig({ config: path, shadow }: BundleOptions): Config {
+  const file = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? join(path, CONFIG) : path;
   const config = loadConfig(file);
   if (!shadow) return config;
   if (!config.shadow)

@@ -7,7 +7,7 @@ import { chosenConfig, formatOption, printJson, VERDICT_NO } from './authoring.t
 export function diffCommand(): Command {
   return new Command('diff')
     .description('show what a change of policy widens or narrows')
-    .argument('<old>', 'the path of obpe.yaml before the change')
+    .argument('<old>', 'the path of obpe.yaml, or its folder, before the change')
     .argument('[new]', 'and after it (default: the candidate that `shadow` names in the first)')
     .addOption(formatOption('text', 'json'))
     .option('--fail-on-widening', `exit with ${VERDICT_NO} if anything widens, or may`)

@@ -105,9 +105,13 @@ export function phrasesOf(protections: readonly Protection[]): string[] {
     ...alike[0],
     fields: [...new Set(alike.flatMap(({ field }) => field ?? []))].join(', '),
   }));
-  return groupBy(byVerb, ({ verb, category, fields }) => [category === undefined ? verb : '', fields]).map((alike) => {
-    const [{ verb, category, fields }] = alike;
-    const all = category === undefined ? verb : `masks ${alike.map((one) => one.category).join(', ')} in`;
-    return `${all} ${fields}`.trim();
-  });
+  return groupBy(byVerb, ({ verb, category, fields }) => [category === undefined ? verb : '', fields]).map((alike) =>
+    `${verbOf(alike)} ${alike[0].fields}`.trim(),
+  );
+}
+
+/** The one verb of some protections, or of pattern masks that differ only in their category. */
+export function verbOf(alike: readonly [Protection, ...Protection[]]): string {
+  const [{ verb, category }] = alike;
+  return category === undefined ? verb : `masks ${alike.map((one) => one.category).join(', ')} in`;
 }

@@ -1,6 +1,6 @@
 import { and, not, or, type Predicate } from '../../plan/predicate.ts';
 import { anyOf, grantOf, isWrite, reachOf, type Cell, type Grant } from '../analysis/grant.ts';
-import { protectionsOf, type Protection } from '../analysis/protection.ts';
+import { protectionsOf, verbOf, type Protection } from '../analysis/protection.ts';
 import { exceeds, solve, type Witness } from '../analysis/solve.ts';
 import { example } from '../analysis/words.ts';
 import { groupBy } from '../layout.ts';
@@ -81,10 +81,17 @@ function lapses(a: Side, b: Side): Lapse[] {
 }
 
 function grouped(direction: 'widens' | 'narrows', adverb: string, all: readonly Lapse[]): Change[] {
-  return groupBy(all, ({ protection, witness }) => [protection.verb, witness.doubt]).map((alike) => {
-    const [{ protection, witness }] = alike;
-    const fields = alike.flatMap((one) => one.protection.field ?? []);
-    return { ...change(direction, `${adverb} ${protection.verb}`, witness), ...(fields.length > 0 && { fields }) };
+  const byVerb = groupBy(all, ({ protection, witness }) => [protection.verb, witness.doubt]).map((alike) => ({
+    ...alike[0].protection,
+    witness: alike[0].witness,
+    fields: alike.flatMap(({ protection }) => protection.field ?? []),
+  }));
+  const lines = groupBy(byVerb, ({ verb, category, fields, witness }) =>
+    category === undefined ? [verb, witness.doubt] : [fields, witness.doubt ?? example(witness)],
+  );
+  return lines.map((alike) => {
+    const [{ fields, witness }] = alike;
+    return { ...change(direction, `${adverb} ${verbOf(alike)}`, witness), ...(fields.length > 0 && { fields }) };
   });
 }
 

@@ -3,6 +3,8 @@ import { loadYaml } from '../../config/yaml-file.ts';
 import type { Resource } from '../../connector/model.ts';
 import { LoadError } from '../../connector/problem.ts';
 import { parseTime } from '../../connector/value.ts';
+import { route } from '../../exchange/intake.ts';
+import { routesOf } from '../cases/load.ts';
 import { recordSchema } from '../cases/schema.ts';
 import { named, type PolicySet } from '../policy-set.ts';
 import { wireRecord } from '../rehearsal/records.ts';
@@ -41,12 +43,16 @@ export function sceneOf(set: PolicySet, line: string, options: SceneOptions): Sc
   );
   const text = body?.startsWith('@') ? readSource(body.slice(1)).text : body;
 
+  const request = requestOf(set.config, line, text, Object.fromEntries(headers));
+  if (!route(set.config.upstreams, request))
+    throw new Error(`the path leads to no upstream\n  help: they are at ${routesOf(set)}`);
+
   const given = record.map((one) => loadYaml({ file: '--record', text: one }, recordSchema).value);
   let own: Resource | undefined;
   return {
     principal,
     now,
-    request: requestOf(set.config, line, text, Object.fromEntries(headers)),
+    request,
     counters: Object.fromEntries(counters),
     backend: {
       replies: response.map((file) => ({
