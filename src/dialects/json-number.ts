@@ -4,10 +4,10 @@ import { ExactNumber } from '../shape/json.ts';
 const SAFE_DIGITS = 15;
 
 /**
- * Many digits, or an exponent. Text in a string can match too, which costs time and nothing else. Kept apart and
- * spelt out, since V8 then skips ahead by several characters at a time.
+ * Many digits, or an exponent that can underflow. Text in a string can match too, which costs time and nothing else.
+ * Kept apart and spelt out, since V8 then skips ahead by several characters at a time.
  */
-const SIGNS_OF_LOSS = [new RegExp(String.raw`[\d.]`.repeat(SAFE_DIGITS + 1), 'g'), /\d[eE][\d+-]/g];
+const SIGNS_OF_LOSS = [new RegExp(String.raw`[\d.]`.repeat(SAFE_DIGITS + 1), 'g'), /[eE]-\d\d\d/g];
 
 /** The rest of the word around a place, in both directions, and whether a value could start where the word does. */
 const WORD = /(?<=(?:(?<opener>^|[:,[])\s*|)(?<before>[\w.+-]*))(?<after>[\w.+-]*)/y;
@@ -20,8 +20,8 @@ export function numberOf(text: string): number | ExactNumber {
   return kept ? value : new ExactNumber(text);
 }
 
-/** False only if `JSON.parse` would change no number in this document. */
-export function mayHoldExactNumber(document: string): boolean {
+/** False only if `JSON.parse` would change no number in this document, apart from those past the safe integers. */
+export function mayLoseDigits(document: string): boolean {
   for (const sign of SIGNS_OF_LOSS) {
     for (sign.lastIndex = 0; sign.test(document); sign.lastIndex = WORD.lastIndex) {
       WORD.lastIndex = sign.lastIndex;

@@ -13,15 +13,20 @@ describe.each([
     expect(parse(Buffer.from(text))).toEqual({ a: [1, -25, true, false, null], b: { c: 'é\n😀' } });
   });
 
-  test.each(['9007199254740993', '-12345678901234567890', '0.10000000000000000001', '1e400', '1E-400', '1e+21'])(
-    'carries %s across unchanged, wherever it stands',
-    (number) => {
-      expect(parse(Buffer.from(number))).toStrictEqual(new ExactNumber(number));
-      for (const text of [`[${number}]`, `["1e1",0,${number}]`, `{"a":${number},"b":"x"}`]) {
-        expect(printJson(parse(Buffer.from(text.replace(number, `\n ${number} `)))).toString()).toBe(text);
-      }
-    },
-  );
+  test.each([
+    '9007199254740993',
+    '-12345678901234567890',
+    '0.10000000000000000001',
+    '1e400',
+    '1E-400',
+    '1.23e-323',
+    '1e+21',
+  ])('carries %s across unchanged, wherever it stands', (number) => {
+    expect(parse(Buffer.from(number))).toStrictEqual(new ExactNumber(number));
+    for (const text of [`[${number}]`, `["1e1",0,${number}]`, `{"a":${number},"b":"x"}`]) {
+      expect(printJson(parse(Buffer.from(text.replace(number, `\n ${number} `)))).toString()).toBe(text);
+    }
+  });
 
   test.each(['9007199254740991', '0.30000000000000004', '1.50000000000000000000', '1e3'])(
     'reads %s as a plain number',

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { ExactNumber, type Json } from '../shape/json.ts';
 import { badRequest, badUpstream } from './fault.ts';
-import { mayHoldExactNumber } from './json-number.ts';
+import { mayLoseDigits } from './json-number.ts';
 import { readJson, valuesAtMost, type JsonRules } from './json-reader.ts';
 
 /** What `{}` takes of the heap. Written, it is three bytes, so a limit on bytes alone is no limit on memory. */
@@ -37,7 +37,7 @@ export function parsedOverhead(bytes: Buffer): number {
 export function parseUpstreamJson(bytes: Buffer): Json {
   const text = decode(bytes);
   const crowded = bytes.length > 2 * UPSTREAM.maxValues && valuesAtMost(bytes) > UPSTREAM.maxValues;
-  if (crowded || mayHoldExactNumber(text)) return readJson(text, UPSTREAM);
+  if (crowded || mayLoseDigits(text)) return readJson(text, UPSTREAM);
   let value: Json;
   try {
     value = JSON.parse(text);
@@ -45,8 +45,7 @@ export function parseUpstreamJson(bytes: Buffer): Json {
     // The native message quotes the text.
     throw badUpstream('invalid JSON');
   }
-  if (nestsDeeper(value, UPSTREAM.maxDepth)) throw UPSTREAM.fault(`nesting deeper than ${UPSTREAM.maxDepth}`, 0);
-  return value;
+  return needsReader(value, UPSTREAM.maxDepth) ? readJson(text, UPSTREAM) : value;
 }
 
 /** Compact UTF-8 JSON. An `ExactNumber` is written as it was read, and an undefined member is left out. */
@@ -73,17 +72,18 @@ function decode(bytes: Buffer): string {
   return bytes.toString('utf8', hasBom ? 3 : 0);
 }
 
-/** `JSON.parse` takes any depth, but the code that walks its result is recursive. */
-function nestsDeeper(value: Json | undefined, room: number): boolean {
+/** `JSON.parse` rounds a large number, and takes any depth although the code that walks its result is recursive. */
+function needsReader(value: Json | undefined, room: number): boolean {
+  if (typeof value === 'number') return Math.abs(value) > Number.MAX_SAFE_INTEGER;
   if (typeof value !== 'object' || value === null || value instanceof ExactNumber) return false;
   if (room === 0) return true;
   if (Array.isArray(value)) {
-    for (const item of value) if (typeof item === 'object' && nestsDeeper(item, room - 1)) return true;
+    for (const item of value) if (typeof item !== 'string' && needsReader(item, room - 1)) return true;
     return false;
   }
   for (const key in value) {
     const member = value[key];
-    if (typeof member === 'object' && nestsDeeper(member, room - 1)) return true;
+    if (typeof member !== 'string' && needsReader(member, room - 1)) return true;
   }
   return false;
 }

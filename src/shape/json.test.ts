@@ -10,6 +10,7 @@ test('an exact number leaves a mark for the printer', () => {
 
 test('a member is never found on the prototype, or in an array', () => {
   expect([member({ a: 1 }, 'a'), member({}, 'toString'), member(['x'], '0')]).toEqual([1, undefined, undefined]);
+  expect([member({}, '__proto__'), member(JSON.parse('{"__proto__":1}'), '__proto__')]).toEqual([undefined, 1]);
 });
 
 test.each([

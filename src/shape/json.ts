@@ -22,9 +22,13 @@ export function isObject(value: Json | undefined): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof ExactNumber);
 }
 
-/** An object's own member. Keys such as `toString` are data on the wire, so the prototype is never consulted. */
+/** An object's own member. Keys such as `toString` are data on the wire, so nothing inherited counts. */
 export function member(value: Json | undefined, key: string): Json | undefined {
-  return isObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
+  if (!isObject(value)) return undefined;
+  const found = value[key];
+  // Asking costs as much as reading, and all that an object inherits is a function or `__proto__`.
+  const doubtful = typeof found === 'function' || key === '__proto__';
+  return doubtful && !Object.hasOwn(value, key) ? undefined : found;
 }
 
 /** The value at a path: `null` if the path meets a null on the way, `undefined` if it is not there. */

@@ -99,6 +99,7 @@ export function fieldIds(fields: readonly Field[]): string[] {
 
 /** Reads a `fields` parameter. Exclusions alone start from `base`. */
 export function selection(names: readonly string[], base: '*all' | '*navigable'): (field: Field) => boolean {
+  if (base === '*all' && names.length === 0) return (field) => fieldId(field) !== undefined;
   const asked = new Set(names.every((name) => name.startsWith('-')) ? [base, ...names] : names);
   const excluded = new Set(names.filter((name) => name.startsWith('-')).map((name) => name.slice(1)));
   const all = asked.has('*all');
