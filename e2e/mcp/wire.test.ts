@@ -153,7 +153,6 @@ describe('from the server', () => {
     ['another id, as JSON', () => asJson(() => ({ id: 7, result: note(KEY) }))],
     ['a batch', () => asJson((id) => [{ id, result: note(KEY) }])],
     ['a result beside an error', () => replying((id) => event({ id, result: note(KEY), error: { code: 1 } }))],
-    ['an error', () => replying((id) => event({ id, error: { code: -32603, message: KEY } }))],
     ['an event that is not JSON', () => replying((id) => `data: ${KEY}\n\n${event({ id, result: note('ok') })}`)],
     ['a stream that ends early', () => replying((id) => event({ id, result: note(KEY) }).trimEnd())],
     [
@@ -183,8 +182,11 @@ describe('from the server', () => {
     expect(await call('note')).toEqual(note('ok'));
   });
 
-  test("a tool's error text does not cross", async () => {
-    replying((id) => event({ id, result: { isError: true, ...note(KEY) } }));
+  test.each([
+    ['a tool error', { result: { isError: true, ...note(KEY) } }],
+    ['a JSON-RPC error', { error: { code: -32603, message: KEY } }],
+  ])('the text of %s does not cross', async (_, outcome) => {
+    replying((id) => event({ id, ...outcome }));
     expect(await call('note')).toEqual({ isError: true, content: [text('The backend refused the request.')] });
   });
 
@@ -226,11 +228,11 @@ describe('from the server', () => {
     expect(await call('prose')).toEqual({ content: [text('Use [REDACTED:secrets] now')] });
   });
 
-  test('a stream that stays open is answered, and then closed', async () => {
+  test.each(['\n', '\r'])('a stream of lines that end in %j is answered while it stays open', async (end) => {
     let closed;
     server.onCall = ({ id }, response) => {
       closed = once(response, 'close');
-      response.write(event({ id, result: note('ok') }));
+      response.write(event({ id, result: note('ok') }).replaceAll('\n', end));
     };
     expect(await call('note')).toEqual(note('ok'));
     await closed;

@@ -1,5 +1,5 @@
 import { isObject, type Json, type JsonObject } from '../../shape/json.ts';
-import { joinPassages, splitPassages } from '../json-rpc/passages.ts';
+import { joinPassages, splitPassages, type Pieces } from '../json-rpc/passages.ts';
 import { textOf } from './card.ts';
 
 export const MEDIA_TYPE = /^[a-z*]{1,20}\/[\w.+*-]{1,100}(; ?charset=[\w-]{1,20})?$/;
@@ -12,7 +12,7 @@ export type Kind = (typeof KINDS)[number];
 /** The contents as policy left them. */
 export interface Shaped {
   readonly record: JsonObject;
-  pieces(passage: number): string[];
+  pieces(passage: number): Pieces;
 }
 
 /** Writes a part of a message anew. */
@@ -40,7 +40,7 @@ export class Contents {
     const text = textOf(value);
     if (text === undefined) return () => undefined;
     const index = this.#passages.push([text]) - 1;
-    return ({ pieces }) => pieces(index).join('') || undefined;
+    return ({ pieces }) => pieces(index).get(0) || undefined;
   }
 
   metadata(value: Json | undefined): Refill<JsonObject | undefined> {
@@ -61,13 +61,13 @@ export class Contents {
       const content = slot === undefined ? this.#content(part) : undefined;
       const metadata = this.metadata(part['metadata']);
       const type = typeof mediaType === 'string' && MEDIA_TYPE.test(mediaType) ? mediaType : undefined;
-      return (shaped: Shaped, pieces: readonly string[]): JsonObject[] => {
-        const left = slot === undefined ? content?.(shaped) : slot < pieces.length && { text: pieces[slot] };
+      return (shaped: Shaped, pieces: Pieces): JsonObject[] => {
+        const left = slot === undefined ? content?.(shaped) : pieces.has(slot) && { text: pieces.get(slot) };
         return left ? [{ ...left, mediaType: type, metadata: metadata(shaped) }] : [];
       };
     });
     return (shaped) => {
-      const pieces = passage === undefined ? [] : shaped.pieces(passage);
+      const pieces = passage === undefined ? new Map() : shaped.pieces(passage);
       return refills.flatMap((refill) => refill(shaped, pieces));
     };
   }

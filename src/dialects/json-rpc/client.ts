@@ -87,6 +87,7 @@ function errorCodeIn(body: Buffer): Json | undefined {
 function eventReader(take: (message: JsonObject) => boolean) {
   const decoder = new TextDecoder();
   let state: 'unfed' | 'reading' | 'done' | Fault = 'unfed';
+  let afterCr = false;
   const parser = createParser({
     onEvent({ event = 'message', data }) {
       if (state !== 'reading' || event !== 'message' || data.trim() === '') return;
@@ -101,14 +102,15 @@ function eventReader(take: (message: JsonObject) => boolean) {
   });
   const feed = (chunk: Buffer): boolean => {
     if (state === 'unfed') state = 'reading';
-    parser.feed(decoder.decode(chunk, { stream: true }));
+    // The parser would hold back a final CR in case an LF follows, and a server that waits sends nothing more.
+    const text = decoder.decode(chunk, { stream: true });
+    parser.feed((afterCr && text.startsWith('\n') ? text.slice(1) : text).replace(/\r$/, '\r\n'));
+    if (text !== '') afterCr = text.endsWith('\r');
     return state !== 'reading';
   };
   /** A stream that was compressed, or answered in process, comes only whole. */
   const end = (whole: Buffer): void => {
     if (state === 'unfed') feed(whole);
-    // The parser holds back a final CR, in case an LF follows.
-    if (whole.at(-1) === 0x0d) parser.feed('\n');
     if (state instanceof Fault) throw state;
   };
   return { feed, end };

@@ -4,7 +4,7 @@ import type { Caller } from '../dialect.ts';
 import { printJson } from '../json.ts';
 import { pageSizes } from './list.ts';
 import { outputSchema } from './output-schema.ts';
-import { boundsOf, prospectOf, replyProspect, sightOf, type Prospect } from './prospect.ts';
+import { boundsOf, guessableId, prospectOf, replyProspect, sightOf, type Prospect } from './prospect.ts';
 import { isStructured } from './result.ts';
 import { canReturn, isRead, wireName, type Argument, type Tool } from './tool.ts';
 
@@ -34,8 +34,8 @@ export function describeTool(tool: Tool, caller: Caller, definition?: JsonObject
   const call = prospectOf(caller, action, resource);
   if (!call) return undefined;
   const reply = isRead(action) ? call : replyProspect(call, prospectOf(caller, 'get', resource));
-  const needed = action === 'get' ? [result.field, ...tool.ids.map(({ identifies }) => identifies)] : [];
-  if (!needed.every((field) => !field || isSeen(call, field))) return undefined;
+  const blind = action === 'get' && (guessableId(caller, tool) ?? (result.field && !isSeen(call, result.field)));
+  if (blind || lacksLookUp(tool, caller)) return undefined;
 
   const served = description === undefined ? definition : undefined;
   const inputSchema = objectSchema(tool.arguments, member(served, 'inputSchema'), { tool, caller, call, reply });
@@ -49,6 +49,20 @@ export function describeTool(tool: Tool, caller: Caller, definition?: JsonObject
       annotations: { readOnlyHint: isRead(action) },
     }
   );
+}
+
+/** Whether the rules read a record that no tool can fetch. */
+function lacksLookUp({ action, resource, creates, getter, result }: Tool, caller: Caller): boolean {
+  if (getter || creates || action === 'list') return false;
+  const { stored } = caller.slice('get', resource);
+  if (action === 'get') return result.field !== undefined && stored.some((field) => field !== result.field);
+  return stored.length + caller.slice(action, resource).stored.length > 0;
+}
+
+/** Whether a rule reads the value that this tool gives to a field. */
+function isJudged(field: Field, { tool, caller }: Scene): boolean {
+  const { stored, after, inputs } = caller.slice(tool.action, tool.resource);
+  return after.includes(field) || inputs.includes(field.name) || (tool.creates && stored.includes(field));
 }
 
 /** `undefined` if an argument that is required cannot be given, or if all that an update could write is guarded. */
@@ -86,6 +100,7 @@ function argumentSchema(argument: Argument, served: Json | undefined, scene: Sce
     return { type, description: `${description ?? ''} JSON text with this schema: ${printJson(inner)}`.trim() };
   }
   if (!reads.every((field) => isSeen(scene.call, field))) return undefined;
+  if (writes && argument.loose && isJudged(writes.field, scene)) return undefined;
   return writes ? bounded(schema, writes.field, scene) : schema;
 }
 
@@ -108,8 +123,7 @@ function roleSchema(argument: Argument, { tool, call, reply }: Scene): JsonObjec
 /** A schema within the clamps on a field, or `undefined` if the caller can never write the field. */
 function bounded(schema: JsonObject, field: Field, { tool, caller, call }: Scene): JsonObject | undefined {
   const action = field.write?.action ?? 'update';
-  const creates = tool.action === 'create' || tool.ids.length === 0;
-  const own = creates && action === 'update' ? call : prospectOf(caller, action, tool.resource);
+  const own = tool.creates && action === 'update' ? call : prospectOf(caller, action, tool.resource);
   const [first, second] = [boundsOf(call, field), own && boundsOf(own, field)];
   if (!first || !second) return undefined;
   const given = (key: string, otherwise: number): number => (typeof schema[key] === 'number' ? schema[key] : otherwise);

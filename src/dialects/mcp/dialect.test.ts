@@ -83,7 +83,17 @@ describe('a result that is one field', () => {
     expect(textOf(await site.tool('read', { id: 1 }))).toMatch(/does not exist/);
   });
 
-  test('is denied if that record cannot be looked up', async () => {
+  test('keeps its blocks apart where a mask fires in one', async () => {
+    const blocks = (...texts) => ({ content: texts.map((text) => ({ type: 'text', text })) });
+    const backend = toolServer({ read: () => blocks('One', 'Use AKIAIOSFO', 'DNN7EXAMPLE now', 'Three') });
+    const policy = `@pattern_mask_fields("body") @pattern_mask_rules("secrets") ${ALL}`;
+    expect(await mcpSite(backend, policy, connectorOf({ read })).tool('read', { id: 0 })).toEqual(
+      blocks('One', 'Use [REDACTED:secrets] now', 'Three'),
+    );
+  });
+
+  test('is neither offered nor answered if that record cannot be looked up', async () => {
+    expect((await mcpSite(server(), OWN, connectorOf({ read })).rpc('tools/list')).tools).toEqual([]);
     expect(textOf(await mcpSite(server(), OWN, connectorOf({ read })).tool('read', { id: 1 }))).toBe(
       'This call is not permitted.',
     );

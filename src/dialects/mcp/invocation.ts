@@ -1,8 +1,8 @@
 import type { Field } from '../../connector/model.ts';
-import type { JsonObject } from '../../shape/json.ts';
+import { valueAt, type JsonObject } from '../../shape/json.ts';
 import type { Backend, LookUp, RecordCall } from '../call.ts';
 import type { Caller } from '../dialect.ts';
-import { Fault } from '../fault.ts';
+import { Fault, notFound } from '../fault.ts';
 import type { Reply } from '../http.ts';
 import { canonicalJson } from '../json-rpc/canonical.ts';
 import { baseArguments, inputOf, wantedBy } from './arguments.ts';
@@ -40,7 +40,20 @@ export async function getRecord(
   backend: Backend,
 ): Promise<JsonObject | undefined> {
   const result = await session.callTool(backend, getter, baseArguments(getter, given, fields));
-  return result && recordIn(getter, result);
+  const found = result && foundIn(getter, result);
+  return found instanceof Fault ? undefined : found;
+}
+
+/** Some servers say in an ordinary result that there is no such record. That too must read as a hidden one does. */
+export function foundIn(tool: Tool, result: JsonObject, known?: JsonObject): JsonObject | Fault | undefined {
+  try {
+    const record = recordIn(tool, result, known);
+    const held = ({ path }: Field): boolean => path.length > 0 && valueAt(record, path) !== undefined;
+    return record && ![...tool.resource.fields.values()].some(held) ? notFound('the result holds no field') : record;
+  } catch (thrown) {
+    if (thrown instanceof Fault) return notFound(thrown.why ?? 'the result holds no record');
+    throw thrown;
+  }
 }
 
 /** Fetches the record that a call names, if the connector has a tool that can. */

@@ -60,7 +60,13 @@ export function listCall(invocation: Invocation): ListCall {
           const at = readPosition(position);
           const search = (text?: string) => fetchPage(invocation, { jql: text, at, size, fields }, backend);
           const page = await (query ? query.run({ search, ...probes(invocation, backend) }) : search());
-          if (page === undefined) throw toolFailed();
+          if (page === undefined) {
+            // The server may refuse a value that does not exist, and a hidden one gives no rows.
+            const named = rows !== true && position === undefined && filters.some(({ reads }) => reads.length > 0);
+            if (!named) throw toolFailed();
+            caller.note('the tool gave an error, which is taken for no rows');
+            return { records: [], next: undefined };
+          }
           const records = recordsOf(valueAt(page, tool.result.path ?? []) ?? (page === null ? [] : undefined));
           const next = positionAfter(tool, page, at, records.length);
           return { records: query ? records.filter(query.cameWhole) : records, next };

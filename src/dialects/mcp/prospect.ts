@@ -4,6 +4,7 @@ import { meet, UNRESTRICTED, type Bounds, type Restriction } from '../../plan/re
 import type { Match } from '../../plan/rule.ts';
 import { UNKNOWN } from '../../policy/residual.ts';
 import type { Caller } from '../dialect.ts';
+import type { Tool } from './tool.ts';
 
 /** What policy may do to a call whose arguments, record and time are not yet known. */
 export interface Prospect {
@@ -50,6 +51,18 @@ export function sightOf(
   if (showing.length === 0) return 'none';
   if (showing.every(({ masks }) => masks.has(name))) return 'masked';
   return strictest.masks.has(name) ? 'either' : 'plain';
+}
+
+/** An id of a `get` that some rule hides. Whether a record is found would test a guess at its value. */
+export function guessableId(caller: Caller, { ids, resource }: Tool): Field | undefined {
+  const fields = ids.flatMap(({ identifies }) => (identifies && !identifies.always ? [identifies] : []));
+  const strictest = fields.length > 0 ? prospectOf(caller, 'get', resource)?.strictest : undefined;
+  return (
+    strictest &&
+    fields.find(
+      ({ name }) => strictest.fields?.has(name) === false || strictest.masks.has(name) || strictest.patterns.has(name),
+    )
+  );
 }
 
 /** The widest bounds within which a field can be written, or `undefined` if it never can. */

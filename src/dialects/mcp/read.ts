@@ -1,20 +1,19 @@
 import type { Field } from '../../connector/model.ts';
 import type { JsonObject } from '../../shape/json.ts';
 import type { Backend, ReadCall } from '../call.ts';
-import { denied } from '../fault.ts';
+import { denied, Fault } from '../fault.ts';
 import { baseArguments } from './arguments.ts';
-import { lookUpFor, recordCall, toolFailed, type Invocation } from './invocation.ts';
+import { foundIn, lookUpFor, recordCall, toolFailed, type Invocation } from './invocation.ts';
+import { guessableId } from './prospect.ts';
 import { recordIn, recordResult } from './result.ts';
 
 export function readCall(invocation: Invocation): ReadCall {
   const { tool, reply } = invocation;
-  // To get a record by a hidden field would be to test guesses at it.
-  const guessed = tool.ids.map(({ identifies }) => identifies).find((field) => !field?.always);
   return {
     ...recordCall(invocation),
     kind: 'read',
     bulk: false,
-    needs: guessed ?? tool.result.field,
+    needs: tool.result.field,
     fetch: async (fields, backend) => [(await fetchRecord(invocation, fields, backend)) ?? []].flat(),
     reply: ([record]) => reply(recordResult(tool, record)),
   };
@@ -26,6 +25,8 @@ async function fetchRecord(
   backend: Backend,
 ): Promise<JsonObject | undefined> {
   const { tool, given, session, caller } = invocation;
+  const guessable = guessableId(caller, tool);
+  if (guessable) throw denied(`the call names a record by \`${guessable.name}\`, which a rule can hide`);
   const { stored } = caller.slice('get', tool.resource);
   const lookUp = tool.result.field && lookUpFor(invocation);
   const others = fields.filter((field) => field !== tool.result.field);
@@ -37,5 +38,7 @@ async function fetchRecord(
   const result = await session.callTool(backend, tool, baseArguments(tool, given, fields));
   // Where a record can be hidden, any failure must read as that does.
   if (!result && tool.ids.length === 0 && stored.length === 0) throw toolFailed();
-  return result && recordIn(tool, result, known);
+  const found = result && (stored.length === 0 ? recordIn : foundIn)(tool, result, known);
+  if (found instanceof Fault) throw found;
+  return found;
 }

@@ -58,7 +58,7 @@ export function recordResult(tool: Tool, shaped: JsonObject | undefined): JsonOb
   const { field } = tool.result;
   const value = field ? valueAt(shaped, field.path) : shaped;
   if (!isStructured(tool)) {
-    const texts = splitPassages(value)(0);
+    const texts = [...splitPassages(value)(0).values()];
     return texts.length > 0 || tool.action === 'get' ? textResult(...texts) : textResult(DONE);
   }
   const place = placeOf(tool);

@@ -9,6 +9,7 @@ import { INVALID_PARAMS } from '../json-rpc/message.ts';
 import { printJson } from '../json.ts';
 import { recordsOf } from '../message.ts';
 import { HEADER_MISMATCH, IMPLEMENTATION, LEGACY, META, MODERN, toHeader, UNSUPPORTED_VERSION } from './protocol.ts';
+import { isRead, type Tool } from './tool.ts';
 
 const CATALOG_MS = 60_000;
 const MAX_CATALOG_PAGES = 100;
@@ -16,11 +17,7 @@ const MAX_CATALOG_PAGES = 100;
 /** A server's own definitions of its tools, by name. */
 export type Catalog = ReadonlyMap<string, JsonObject>;
 
-/** A tool, with the digest that its definition must have if it is pinned. */
-export interface Named {
-  readonly name: string;
-  readonly pin: string | undefined;
-}
+type Named = Pick<Tool, 'name' | 'action' | 'pin'>;
 
 interface Opened {
   readonly version: string;
@@ -83,7 +80,10 @@ export class Session {
       const mirrors = { 'mcp-name': toHeader(tool.name), ...mirrored(schema, given) };
       return this.#ask(backend, opened, 'tools/call', { name: tool.name, arguments: given }, mirrors);
     });
-    const result = outcome.code === INVALID_PARAMS ? undefined : resultOf(outcome);
+    // Servers tell of a missing record by any code. After most codes, a write may or may not have been done.
+    const { status, code } = outcome;
+    const failed = code === INVALID_PARAMS || (isRead(tool.action) && status === 200 && code !== undefined);
+    const result = failed ? undefined : resultOf(outcome);
     return result?.['isError'] ? undefined : result;
   }
 

@@ -22,6 +22,8 @@ export interface Tool {
   readonly roles: Readonly<Partial<Record<Role, Argument>>>;
   /** The arguments that name the record. */
   readonly ids: readonly Argument[];
+  /** A write whose record is its arguments. */
+  readonly creates: boolean;
   readonly result: Omit<ToolFile['result'], 'field'> & { readonly field: Field | undefined };
   /** The tool that gets the whole record by the same ids, or for a list by its title. */
   readonly getter: Tool | undefined;
@@ -34,6 +36,8 @@ const TYPES: Readonly<Partial<Record<FieldType | Role, ArgumentType>>> = {
   limit: 'integer',
   offset: 'integer',
 };
+/** These act on a record that is already there, whether or not an argument is known to name it. */
+const ON_STORED = ['list', 'get', 'update', 'delete', 'comment', 'transition'];
 const MEANINGS = ['role', 'sets', 'adds', 'identifies', 'members', 'constant', 'reads'] as const;
 const ROLE_OF = { default: 'limit', max: 'limit', under: 'fields', names: 'fields' } as const;
 
@@ -85,6 +89,7 @@ function buildTool(name: string, file: ToolFile, resource: Resource, report: Rep
     arguments: all,
     roles,
     ids,
+    creates: ids.length === 0 && !ON_STORED.includes(action),
     result: { ...result, field },
     getter: undefined,
   };
@@ -138,7 +143,7 @@ function checkMeaning(given: ArgumentFile, action: string, report: Report): void
   if (
     (listing && action !== 'list') ||
     (writing && isRead(action)) ||
-    (meaning === 'identifies' && action === 'list')
+    (meaning === 'identifies' && (action === 'list' || action === 'create'))
   ) {
     report([meaning], `the action \`${action}\` has no use for this \`${meaning}\``);
   }

@@ -22,7 +22,7 @@ export function writeCall(invocation: Invocation): WriteCall {
     ...recordCall(invocation),
     kind: 'write',
     action: tool.action,
-    creates: tool.action === 'create' || tool.ids.length === 0,
+    creates: tool.creates,
     changes: asked,
     lookUp: lookUpFor(invocation),
     async resolve(isRead, _record, backend) {

@@ -15,7 +15,10 @@ export function mcpSite(backend, policy, connector = undefined) {
   return { ...site, rpc, tool: (name, given) => rpc('tools/call', { name, arguments: given }) };
 }
 
-/** A backend whose tools are these functions from arguments to a result. `calls` holds the arguments that came. */
+/**
+ * A backend whose tools are these functions from arguments to a result. One that throws an error with a numeric `code`
+ * gives a JSON-RPC error. `calls` holds the arguments that came.
+ */
 export function toolServer(tools) {
   const calls = [];
   const resultOf = ({ method, params }) => {
@@ -24,9 +27,17 @@ export function toolServer(tools) {
     calls.push(params.arguments);
     return tools[params.name](params.arguments);
   };
+  const outcomeOf = (message) => {
+    try {
+      return { result: resultOf(message) };
+    } catch (thrown) {
+      if (typeof thrown.code !== 'number') throw thrown;
+      return { error: { code: thrown.code, message: thrown.message } };
+    }
+  };
   const handle = ({ body }) => {
     const message = JSON.parse(body);
-    const reply = JSON.stringify({ id: message.id, result: resultOf(message) });
+    const reply = JSON.stringify({ id: message.id, ...outcomeOf(message) });
     return { status: 200, headers: { 'content-type': 'application/json' }, body: Buffer.from(reply) };
   };
   return { handle, calls };
