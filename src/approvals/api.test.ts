@@ -1,6 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { compileApprovers } from '../policy/approvers.ts';
 import { StoreError } from '../store/store.ts';
+import { holdPage } from './page/hold.ts';
+import { holdText } from './terminal.ts';
 import { openOffice, REVIEW } from './testing/office.ts';
 
 let office;
@@ -16,7 +18,9 @@ test('an approver lists, reads and approves a hold, and the decision is audited'
   expect(holds).toMatchObject([{ id: hold.id, record: 'ENG-2' }]);
   expect(holds[0]).not.toHaveProperty('digest');
   const shown = (await office.api('lead', `/${hold.id}`)).body;
-  expect(shown).toMatchObject({ ...REVIEW, state: 'pending', digest: hold.digest });
+  const { onBehalfOf, ...review } = REVIEW;
+  expect(shown).toMatchObject({ ...review, on_behalf_of: onBehalfOf, state: 'pending', digest: hold.digest });
+  expect(Object.keys(shown).filter((key) => !/^[a-z_]+$/.test(key))).toEqual([]);
 
   expect((await office.decide('lead', shown, 'approve', 'go\r\nahead')).body).toMatchObject({
     state: 'approved',
@@ -49,7 +53,7 @@ test('a hold that one may not view answers as a missing one', async () => {
 test('the right to view is not the right to decide, and a reload takes hold at once', async () => {
   const hold = await office.hold();
   office.approvers = compileApprovers({ file: 'f', text: 'permit(principal, action == Action::"view", resource);' });
-  expect((await office.api('stranger', `/${hold.id}`)).body.cannotDecide).toMatch(/policy does not let you/);
+  expect((await office.api('stranger', `/${hold.id}`)).body.cannot_decide).toMatch(/policy does not let you/);
   expect(await office.decide('lead', hold)).toEqual(refusal(403, 'not_permitted'));
   await office.untouched(hold);
 });
@@ -134,4 +138,21 @@ test('pages of a listing give each visible hold once', async () => {
   const second = (await office.api('lead', `?after=${first.next}`)).body;
   expect([first.holds.length, second.next]).toEqual([50, undefined]);
   expect([...first.holds, ...second.holds].map(({ id }) => id).sort()).toEqual(visible.sort());
+});
+
+test('a call that the backend refused is shown as failed, with the cause', async () => {
+  const hold = await office.hold();
+  await office.decide('lead', hold);
+  await office.store.history.transact([], () => ({ events: [], claim: { hold: hold.id, leaseMs: 60_000 } }));
+  await office.store.holds.finish(hold.id, { result: '' }, 'the backend answered 400');
+  const shown = (await office.api('lead', `/${hold.id}`)).body;
+  expect(holdText(shown)).toMatch(/^State +completed, failed\nCause +the backend answered 400$/m);
+  expect(holdPage({ base: '' }, shown).markup).toMatch(/"badge bad">.*Failed<.*the backend answered 400/s);
+});
+
+test('a rule with two routes gives its reason once', async () => {
+  const reasons = ['leads', 'security'].map((route) => ({ rule: 'both', tier: 'owner', route, reason: 'Risky.' }));
+  const shown = (await office.api('lead', `/${(await office.hold({ reasons })).id}`)).body;
+  const { markup } = holdPage({ base: '' }, shown);
+  expect([markup.match(/Risky/g).length, markup.includes('leads and security')]).toEqual([1, true]);
 });

@@ -107,23 +107,26 @@ export class Desk {
   }
 
   #detail(person: Person, found: Case): HoldDetail {
-    const { hold, review } = found;
+    const { hold } = found;
+    const { onBehalfOf, ...review } = found.review;
     const standing = this.#standing(person, found);
     return {
       id: hold.id,
       state: hold.state,
+      why: hold.why,
       digest: hold.digest,
       routes: [...hold.routes],
-      createdAt: iso(hold.createdAt),
-      deadline: iso(hold.deadline),
+      created_at: iso(hold.createdAt),
+      expires_at: iso(hold.deadline),
       now: iso(hold.now),
       ...review,
+      on_behalf_of: onBehalfOf,
       decisions: hold.decisions.map((decision) => ({
         ...decision,
         routes: [...decision.routes],
         at: iso(decision.at),
       })),
-      cannotDecide: typeof standing === 'string' ? new Refusal(standing).message : undefined,
+      cannot_decide: typeof standing === 'string' ? new Refusal(standing).message : undefined,
     };
   }
 }

@@ -1,5 +1,5 @@
 import { duration, printable } from './text.ts';
-import { subject, timeLeft, verbs, type HoldDetail, type HoldSummary } from './view.ts';
+import { hasFailed, subject, timeLeft, verbs, type HoldDetail, type HoldSummary } from './view.ts';
 
 const LABEL_WIDTH = 10;
 
@@ -24,7 +24,8 @@ export function holdText(hold: HoldDetail): string {
   const lines = [
     ['Hold', hold.id],
     ['State', stateOf(hold)],
-    ['Agent', hold.onBehalfOf === undefined ? hold.agent : `${hold.agent}, for ${hold.onBehalfOf}`],
+    ['Cause', hold.why],
+    ['Agent', hold.on_behalf_of === undefined ? hold.agent : `${hold.agent}, for ${hold.on_behalf_of}`],
     ['Call', callOf(hold)],
     ...hold.reasons.map(({ reason, tier, rule, route }) => [
       'Why',
@@ -42,7 +43,7 @@ export function holdText(hold: HoldDetail): string {
       verdict === 'approve' ? 'Approved' : 'Rejected',
       `by ${approver} for ${routes.join(', ')}\n${comment}`.trimEnd(),
     ]),
-    ['Note', hold.state === 'pending' ? hold.cannotDecide : undefined],
+    ['Note', hold.state === 'pending' ? hold.cannot_decide : undefined],
     ['Digest', hold.digest],
   ];
   const further = `\n${' '.repeat(LABEL_WIDTH)}| `;
@@ -53,6 +54,7 @@ export function holdText(hold: HoldDetail): string {
 }
 
 function stateOf(hold: HoldSummary): string {
+  if (hasFailed(hold)) return 'completed, failed';
   return hold.state === 'pending' ? `pending, ${duration(timeLeft(hold))} left` : hold.state;
 }
 

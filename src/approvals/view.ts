@@ -8,24 +8,29 @@ export const holdIdSchema = z.string().regex(/^[\w-]{1,128}$/, 'must be the id o
 
 const verdict = z.enum(['approve', 'reject']);
 
+const DETAILS = { changes: true, dropped: true, clamped: true, request: true } as const;
+
 /** A hold in a listing. */
-export const summarySchema = reviewSchema.omit({ changes: true, dropped: true, clamped: true, request: true }).extend({
+export const summarySchema = reviewSchema.omit({ ...DETAILS, onBehalfOf: true }).extend({
   id: z.string(),
   state: z.enum(HOLD_STATES),
+  /** Why an approved call was not sent, or did not succeed. */
+  why: z.string().optional(),
+  on_behalf_of: z.string().optional(),
   routes: z.array(z.string()),
-  createdAt: z.iso.datetime(),
-  deadline: z.iso.datetime(),
+  created_at: z.iso.datetime(),
+  expires_at: z.iso.datetime(),
   /** The store's clock, against which the deadline counts. */
   now: z.iso.datetime(),
   decisions: z.array(
     z.object({ approver: z.string(), verdict, routes: z.array(z.string()), comment: z.string(), at: z.iso.datetime() }),
   ),
   /** Why the approver who asks cannot decide it. Absent if they can. */
-  cannotDecide: z.string().optional(),
+  cannot_decide: z.string().optional(),
 });
 
 /** A hold in full. Only this has the digest, so that nothing can be approved from a listing. */
-export const detailSchema = summarySchema.extend({ ...reviewSchema.shape, digest: z.string() });
+export const detailSchema = summarySchema.extend({ ...reviewSchema.pick(DETAILS).shape, digest: z.string() });
 
 export const listingSchema = z.object({ holds: z.array(summarySchema), next: z.string().optional() });
 
@@ -57,6 +62,11 @@ export function subject({ record, resource, actions }: HoldSummary): string {
   return record ?? (actions.includes('list') ? `${resource} records` : resource);
 }
 
-export function timeLeft({ deadline, now }: HoldSummary): number {
-  return Date.parse(deadline) - Date.parse(now);
+/** The call was sent, and the answer was a refusal. */
+export function hasFailed({ state, why }: HoldSummary): boolean {
+  return state === 'completed' && why !== undefined;
+}
+
+export function timeLeft({ expires_at, now }: HoldSummary): number {
+  return Date.parse(expires_at) - Date.parse(now);
 }

@@ -71,8 +71,8 @@ audit: audit.jsonl
 # A deferred call waits until someone in the group that its rule names approves it.
 # approvals:
 #   listen: 127.0.0.1:8081
-#   tokens:
-#     lead: { groups: [on_call_lead], env: LEAD_TOKEN }
+#   tokens: # name each holder as on_behalf_of would: nobody approves a call made for them
+#     on-call@example.com: { groups: [on_call_lead], env: LEAD_TOKEN }
 `;
   try {
     parseConfig({ file: 'obpe.yaml', text });

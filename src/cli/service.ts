@@ -74,6 +74,8 @@ export async function startService(config: Config, parts: Parts, log: Logger): P
       agent: config.identity.kind === 'static' ? config.identity.principal : undefined,
       serves: (hold) => serves(site, hold),
       retentionMs: config.retentionMs,
+      onStore: (error) =>
+        error ? log.warn({ cause: error.message }, 'the store is down') : log.info('the store is back'),
     });
     stops.push(client.close, () => dispatcher.stop());
 

@@ -106,7 +106,7 @@ export interface WriteCall extends RecordCall {
   readonly fixed?: ReadonlyMap<string, Value> | undefined;
   /** Without it, a write whose rules read the stored record is denied. */
   readonly lookUp: LookUp | undefined;
-  /** The changes, with each value that policy reads in the spelling that policy reads. */
+  /** The changes in their order, with each value that policy reads in the spelling that policy reads. */
   resolve?(
     isRead: (field: Field) => boolean,
     record: JsonObject | undefined,

@@ -3,6 +3,7 @@ import type { FaultCode } from '../dialects/fault.ts';
 import { StoreError, type Hold, type HoldState, type Store } from '../store/store.ts';
 import type { Audit } from '../telemetry/audit.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
+import type { Approval } from './exchange.ts';
 import { storedResult } from './hold-reply.ts';
 import type { Pipeline } from './pipeline.ts';
 import { parseSnapshot } from './snapshot.ts';
@@ -29,6 +30,8 @@ export interface DispatcherOptions {
   readonly audit: Audit;
   readonly metrics?: Metrics | undefined;
   onError(error: unknown): void;
+  /** Hears that the store has stopped answering, and with no error that it answers again. */
+  onStore?(error: StoreError | undefined): void;
 }
 
 /** Sends approved calls, each at most once, and ends the holds that are overdue. */
@@ -39,6 +42,7 @@ export class Dispatcher {
   readonly #resting = new Map<string, number>();
   readonly #stopping = new AbortController();
   #loop: Promise<void> | undefined;
+  #storeDown = false;
 
   constructor(options: DispatcherOptions) {
     this.#options = options;
@@ -59,14 +63,16 @@ export class Dispatcher {
   async dispatch(hold: Hold): Promise<void> {
     const { pipeline, store } = this.#options;
     if (hold.snapshot === undefined) return;
-    const approval = { hold, snapshot: parseSnapshot(hold.snapshot), claimed: false };
+    const approval: Approval = { hold, snapshot: parseSnapshot(hold.snapshot), claimed: false, released: [] };
     const { reply, fault } = await pipeline.resume(approval);
+    const why = fault && (fault.why ?? fault.code);
     if (approval.claimed) {
       const uncertain = fault !== undefined && UNCERTAIN.includes(fault.code);
-      const finished = await store.holds.finish(hold.id, uncertain ? 'indeterminate' : { result: storedResult(reply) });
-      if (finished) this.#ended(hold.id, uncertain ? 'indeterminate' : 'completed', fault?.why);
+      const outcome = uncertain ? 'indeterminate' : { result: storedResult(reply, approval.released) };
+      const finished = await store.holds.finish(hold.id, outcome, why);
+      if (finished) this.#ended(hold.id, uncertain ? 'indeterminate' : 'completed', why);
     } else if (fault && INVALIDATING.includes(fault.code)) {
-      if (await store.holds.invalidate(hold.id)) this.#ended(hold.id, 'invalidated', fault.why);
+      if (await store.holds.invalidate(hold.id, why)) this.#ended(hold.id, 'invalidated', why);
     } else this.#resting.set(hold.id, performance.now() + RETRY_MS);
   }
 
@@ -80,7 +86,9 @@ export class Dispatcher {
           sweptAt = performance.now();
           for (const { id, state } of await store.sweep(retentionMs)) this.#ended(id, state, undefined);
         }
+        this.#storeIs(undefined);
       } catch (error) {
+        if (error instanceof StoreError) this.#storeIs(error);
         this.#failed(error);
       }
       await sleep(POLL_MS, undefined, { signal, ref: false }).catch(() => undefined);
@@ -119,7 +127,12 @@ export class Dispatcher {
     this.#options.audit({ time: new Date().toISOString(), event: 'hold', hold, state, why });
   }
 
-  /** A store that is down shows in the calls that need it. Here it is enough to try again. */
+  #storeIs(error: StoreError | undefined): void {
+    if (this.#storeDown !== (error !== undefined)) this.#options.onStore?.(error);
+    this.#storeDown = error !== undefined;
+  }
+
+  /** After a failure of the store it is enough to try again. */
   #failed(error: unknown): void {
     if (!(error instanceof StoreError)) this.#options.onError(error);
   }

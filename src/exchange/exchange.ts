@@ -9,7 +9,7 @@ import type { Counter } from '../policy/counter.ts';
 import type { Clock } from '../policy/evaluate.ts';
 import type { Principal } from '../policy/principal.ts';
 import type { Slice } from '../policy/slice.ts';
-import type { History, Hold, Holds } from '../store/store.ts';
+import type { History, Hold, Holds, Series } from '../store/store.ts';
 import type { Send } from './direct.ts';
 import type { Link } from './link.ts';
 import { visibleRecord } from './release.ts';
@@ -44,6 +44,8 @@ export interface Approval {
   readonly snapshot: Snapshot;
   /** Set once the claim is committed. From then on the call is never tried again. */
   claimed: boolean;
+  /** The counters of labels that its result feeds, each time that the agent is given it. */
+  readonly released: Series[];
 }
 
 export interface Parties {

@@ -139,3 +139,14 @@ test('with the store down, calls that need it get 503 and the others go on', asy
   const withheld = await tainting.api('GET', 'issue/ENG-1?fields=assignee');
   expect([withheld.status, withheld.text.includes('@')]).toEqual([503, false]);
 });
+
+test.each(['polls', 'repeats the call'])("a held read's label counts when the agent %s", async (how) => {
+  const held = permit('held', 'get', '@transform("defer") @approver("leads")', 'resource.key == "ENG-3"');
+  const site = siteWith(recipe('no-comment-after-confidential'), { owner: ALL + held });
+  const read = () => site.api('GET', 'issue/ENG-3?fields=reporter');
+  const { id, location } = (await read()).json;
+  await site.approve(id);
+  expect(await comment(site)).toBe(201);
+  expect((await (how === 'polls' ? site.call('GET', location) : read())).text).toContain('@example.com');
+  expect(await comment(site)).toBe(403);
+});

@@ -4,7 +4,7 @@ import type { Row } from '../plan/predicate.ts';
 import { recordFieldsOf, type Counter } from '../policy/counter.ts';
 import type { Context } from '../policy/evaluate.ts';
 import type { Slice } from '../policy/slice.ts';
-import type { HistoryEvent, Series } from '../store/store.ts';
+import type { History, HistoryEvent, Series } from '../store/store.ts';
 import { digest } from './digest.ts';
 import type { Exchange, Input } from './exchange.ts';
 
@@ -122,7 +122,11 @@ export async function recordRelease(exchange: Exchange, fields: ReadonlySet<Fiel
     };
     return (released && [...fields].some(fires) && seriesOf(counter, exchange)) || [];
   });
-  if (series.length === 0) return;
-  const commit = { result: undefined, events: series.map((one) => ({ series: one })) };
-  await trace.during('store', () => services.store.history.transact(series, () => commit));
+  if (exchange.approval) exchange.approval.released.push(...series);
+  else if (series.length > 0) await trace.during('store', () => countRelease(services.store.history, series));
+}
+
+/** Commits one event to each series. */
+export async function countRelease(history: History, series: readonly Series[]): Promise<void> {
+  await history.transact(series, () => ({ result: undefined, events: series.map((one) => ({ series: one })) }));
 }

@@ -5,21 +5,31 @@ import type { Reply } from '../dialects/http.ts';
 import { parseUpstreamJson } from '../dialects/json.ts';
 import { jsonReply } from '../dialects/message.ts';
 import type { JsonObject } from '../shape/json.ts';
-import type { Hold } from '../store/store.ts';
+import type { Hold, Series } from '../store/store.ts';
 
 export const DEFERRALS = '/.obpe/deferrals/';
 
 const RETRY_SECONDS = 5;
 
 const resultSchema = z.object({ status: z.int(), headers: z.record(z.string(), z.string()), body: z.base64() });
+const releasedSchema = z.object({
+  released: z
+    .array(z.object({ id: z.string(), kind: z.enum(['count', 'sum', 'distinct', 'age']), windowMs: z.number() }))
+    .default([]),
+});
 
 export function isLive({ state }: Hold): boolean {
   return state === 'pending' || state === 'approved' || state === 'dispatching';
 }
 
-/** A shaped reply as the store keeps it. */
-export function storedResult({ status, headers, body }: Reply): string {
-  return JSON.stringify({ status, headers, body: body.toString('base64') });
+/** A shaped reply as the store keeps it, with the counters of labels that it feeds. */
+export function storedResult({ status, headers, body }: Reply, released: readonly Series[]): string {
+  return JSON.stringify({ status, headers, body: body.toString('base64'), released });
+}
+
+/** The counters that giving a hold's result to the agent feeds. */
+export function releasedBy({ result }: Hold): Series[] {
+  return result === undefined ? [] : releasedSchema.parse(JSON.parse(result)).released;
 }
 
 function resultOf({ result }: Hold): Reply | undefined {
@@ -70,5 +80,12 @@ export function pollReply(hold: Hold): Reply {
   return jsonReply(200, {
     ...summaryOf(hold),
     result: reply && { status: reply.status, headers: reply.headers, body },
+    message: reply ? undefined : lackOfResult(hold),
   });
+}
+
+/** A poll's 200 must not be taken for the call's success. */
+function lackOfResult(hold: Hold): string {
+  const fault = faultOf(hold);
+  return fault.code === 'denied' ? 'This call was not done, and will not be.' : fault.message;
 }

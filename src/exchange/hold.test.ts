@@ -1,5 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { jiraSite, permit, told } from '../dialects/jira/testing/site.ts';
+import { StoreError } from '../store/store.ts';
+import { Dispatcher } from './dispatcher.ts';
 import { BOT } from './testing/in-process.ts';
 import { scratchStores } from './testing/stored.ts';
 
@@ -103,4 +105,68 @@ test('an answer that does not say what happened ends it indeterminate, and it is
   site.jira.handle = (request) => ({ ...handle(request), ...(request.method === 'PUT' && { status: 500 }) });
   expect((await site.approve(id)).state).toBe('indeterminate');
   expect([(await site.edit()).status, site.writes().length]).toEqual([502, 1]);
+});
+
+test('an approved call does not overwrite a value that its approver never saw', async () => {
+  const site = holding();
+  const { id } = (await site.edit()).json;
+  const body = Buffer.from(JSON.stringify({ fields: { customfield_10016: 5 } }));
+  const headers = { authorization: 'Bearer mock-token', 'content-type': 'application/json' };
+  site.jira.handle({ method: 'PUT', path: '/rest/api/2/issue/ENG-2', headers, body });
+  expect(await site.approve(id)).toMatchObject({
+    state: 'invalidated',
+    why: '`story_points` has changed since the call was held',
+  });
+  expect(site.jira.journal.changes.map(({ after }) => after)).toEqual([5]);
+});
+
+test('calls that each add to a set can be approved in turn', async () => {
+  const site = holding();
+  const add = async (label) => (await site.api('PUT', 'issue/ENG-2', { update: { labels: [{ add: label }] } })).json.id;
+  for (const id of [await add('a'), await add('b')]) expect((await site.approve(id)).state).toBe('completed');
+});
+
+test('the approver sees where a link leads, and the name of a value that came as an id', async () => {
+  const site = holding();
+  const link = { type: 'text', text: 'here', marks: [{ type: 'link', attrs: { href: 'https://a.example/x' } }] };
+  const paragraph = { type: 'paragraph', content: [{ type: 'text', text: 'See ' }, link] };
+  const fields = { description: { type: 'doc', version: 1, content: [paragraph] }, priority: { id: '4' } };
+  const { id } = (await site.call('PUT', '/jira/rest/api/3/issue/ENG-2', { fields })).json;
+  const { changes } = JSON.parse((await site.store.holds.get(id)).snapshot).review;
+  expect(changes.map(({ proposed }) => proposed)).toEqual(['See here <https://a.example/x>', 'Low']);
+  expect([(await site.approve(id)).state, site.writes().map(({ body }) => body)]).toEqual(['completed', [{ fields }]]);
+});
+
+test('a hold keeps why the backend refused it, and the agent gets only the refusal', async () => {
+  const site = holding();
+  const { id } = (await site.api('PUT', 'issue/ENG-2', { fields: { priority: { id: '99' } } })).json;
+  expect(await site.approve(id)).toMatchObject({ state: 'completed', why: expect.stringContaining('answered 400') });
+  const { json, text } = await site.poll(id);
+  expect([json.result.status, text.includes('answered 400')]).toEqual([400, false]);
+});
+
+test('a poll, with any query, says in words that a call was not done, and not why', async () => {
+  const site = holding();
+  const { id } = (await site.edit()).json;
+  site.reload({ 'owner/jira.cedar': READ });
+  await site.approve(id);
+  expect((await site.poll(`${id}?_=1`)).json).toEqual({
+    id,
+    state: 'invalidated',
+    location: `/.obpe/deferrals/${id}`,
+    expires_at: expect.any(String),
+    message: 'This call was not done, and will not be.',
+  });
+});
+
+test('a store that goes down is reported once, and so is its return', async () => {
+  const outcomes = ['up', 'down', 'down', 'up'];
+  const list = async () => (outcomes.shift() === 'down' ? Promise.reject(new StoreError('gone')) : []);
+  const heard = [];
+  const store = { holds: { list }, sweep: async () => [] };
+  const dispatcher = new Dispatcher({ store, serves: () => true, onStore: (error) => heard.push(error?.message) });
+  dispatcher.start();
+  while (outcomes.length > 0) await sleep(50);
+  await dispatcher.stop();
+  expect(heard).toEqual(['gone', undefined]);
 });

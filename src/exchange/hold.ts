@@ -34,6 +34,8 @@ export interface Deferrable {
     readonly facts: Row;
     readonly review: Partial<Review>;
   };
+  /** A review that is easier to read, and takes look-ups. */
+  clarify?(): Promise<Partial<Review>>;
 }
 
 /** How a read is shaped. A bound that moves with the clock is left out, or no such read could ever be approved. */
@@ -81,6 +83,7 @@ export async function openHold(exchange: Exchange, deferred: Deferrable): Promis
       clamped: [],
       request: { method, path, body: request.body.toString() || undefined },
       ...review,
+      ...(await deferred.clarify?.()),
     },
     request: {
       method,
@@ -117,12 +120,17 @@ export async function openHold(exchange: Exchange, deferred: Deferrable): Promis
 
 /** An approval is for the call that was reviewed and no other. It throws a denial if the call, planned again, differs. */
 export function checkApproval({ hold, snapshot }: Approval, planned: Deferrable): void {
-  const { shape, facts } = planned.describe();
+  const { shape, facts, review } = planned.describe();
   const route = [...planned.plan.restriction.routes.keys()].find((name) => !hold.routes.includes(name));
   if (route !== undefined) throw denied(`the call now needs the approval of \`${route}\``);
   if (digest(shape) !== snapshot.shape) throw denied('the call now shapes differently');
   const changed = Object.entries(snapshot.facts).find(([name, fact]) => factOf(facts.get(name)) !== fact);
-  if (changed) throw denied(`\`${changed[0]}\` has changed since the call was held`);
+  // The approver agreed to replace the value that they were shown, and no other.
+  const replaced = snapshot.review.changes.find(
+    ({ operation, stored }, at) => operation === 'set' && review.changes?.[at]?.stored !== stored,
+  );
+  const name = changed?.[0] ?? replaced?.field;
+  if (name !== undefined) throw denied(`\`${name}\` has changed since the call was held`);
 }
 
 function factOf(value: Value | undefined): string {

@@ -13,8 +13,9 @@ import type { Metrics } from '../telemetry/metrics.ts';
 import { auditLine, type Ending } from './audit-line.ts';
 import type { Send } from './direct.ts';
 import { Exchange, type Approval, type CallStore, type Services } from './exchange.ts';
+import { countRelease } from './history.ts';
 import { Held } from './hold.ts';
-import { DEFERRALS, heldCall, isLive, pollReply } from './hold-reply.ts';
+import { DEFERRALS, heldCall, isLive, pollReply, releasedBy } from './hold-reply.ts';
 import { identifier, type Identify } from './identity.ts';
 import { route, traceparentOf, wireRequest } from './intake.ts';
 import { Link } from './link.ts';
@@ -178,7 +179,7 @@ export class Pipeline implements Mediator {
     principal: Principal,
     { trace }: Progress,
   ): Promise<Reply> {
-    const id = path.slice(DEFERRALS.length);
+    const [id = ''] = path.slice(DEFERRALS.length).split('?');
     trace.operation = 'poll';
     const asked = method === 'GET' && path.startsWith(DEFERRALS) && /^[\da-f-]{36}$/.test(id);
     const hold = asked ? await trace.during('store', () => this.#options.store.holds.get(id)) : undefined;
@@ -192,7 +193,11 @@ export class Pipeline implements Mediator {
 
   async #deliver(hold: Hold, trace: Trace): Promise<void> {
     trace.hold = hold.id;
-    if (!isLive(hold)) await trace.during('store', () => this.#options.store.holds.delivered(hold.id));
+    if (isLive(hold)) return;
+    const { holds, history } = this.#options.store;
+    const released = releasedBy(hold);
+    if (released.length > 0) await trace.during('store', () => countRelease(history, released));
+    await trace.during('store', () => holds.delivered(hold.id));
   }
 
   #faultOf(thrown: unknown): Fault {

@@ -1,9 +1,10 @@
 import type { Field } from '../connector/model.ts';
 import { plainText, readValue } from '../connector/value.ts';
-import type { WriteCall } from '../dialects/call.ts';
+import type { Backend, WriteCall } from '../dialects/call.ts';
+import { Fault } from '../dialects/fault.ts';
 import type { UpstreamRequest } from '../dialects/http.ts';
-import type { ShapedWrite } from '../plan/write.ts';
-import { valueAt, type Json, type JsonObject } from '../shape/json.ts';
+import { valueOf, type Change, type ShapedWrite } from '../plan/write.ts';
+import { isObject, member, valueAt, type Json, type JsonObject } from '../shape/json.ts';
 import { titleOf } from './row.ts';
 import type { Review } from './snapshot.ts';
 
@@ -32,11 +33,41 @@ export function reviewOf(
   };
 }
 
+/** For each of a call's changes whose value came as an id, the same with its name. None if a look-up fails. */
+export async function namesFor(
+  call: WriteCall,
+  changes: readonly Change[],
+  record: JsonObject | undefined,
+  backend: Backend,
+): Promise<ReadonlyMap<Change, Change | undefined>> {
+  const unnamed = changes.filter((change) => valueOf(change) === undefined);
+  if (unnamed.length === 0 || !call.resolve) return new Map();
+  try {
+    const named = await call.resolve((field) => unnamed.some((one) => one.field === field), record, backend);
+    return new Map(unnamed.map((change) => [change, named[changes.indexOf(change)]]));
+  } catch (error) {
+    if (error instanceof Fault) return new Map();
+    throw error;
+  }
+}
+
 function textOf(field: Field, wire: Json): string {
   // Policy's reading of these is rounded or numeric; a person should see them as they are written.
   if (wire === null || field.type === 'long' || field.type === 'datetime') {
     return plainText(field.value.map((path) => valueAt(wire, path)).find((inner) => inner !== undefined) ?? wire);
   }
-  const value = readValue(field, wire);
+  const value = readValue(field, withLinkTargets(wire));
   return typeof value === 'object' ? value.join(', ') : String(value ?? JSON.stringify(wire));
+}
+
+/** Rich text with each link's target after its words, which alone would not show where it leads. */
+function withLinkTargets(wire: Json): Json {
+  if (Array.isArray(wire)) return wire.map(withLinkTargets);
+  if (!isObject(wire)) return wire;
+  const [text, marks] = [member(wire, 'text'), member(wire, 'marks')];
+  if (typeof text !== 'string' || !Array.isArray(marks)) {
+    return Object.fromEntries(Object.entries(wire).map(([key, part]) => [key, withLinkTargets(part ?? null)]));
+  }
+  const targets = marks.map((mark) => plainText(valueAt(mark, ['attrs', 'href']))).filter((one) => one && one !== text);
+  return { ...wire, text: [text, ...targets.map((target) => `<${target}>`)].join(' ') };
 }

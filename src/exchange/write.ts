@@ -17,7 +17,7 @@ import { factNames, joinHold } from './hold.ts';
 import { planToGet, present, Release } from './release.ts';
 import { distinct, partialRowOf, rowOf, rulesAgainst, titleOf } from './row.ts';
 import { inputFor, isRead, planWrite, refusalFor, subjectsOf, type Write, type WritePlan } from './write-plan.ts';
-import { reviewOf } from './write-review.ts';
+import { reviewOf, namesFor } from './write-review.ts';
 
 const IDS_ONLY = { ...UNRESTRICTED, fields: new Set<string>() };
 
@@ -61,7 +61,16 @@ export async function mediateWrite(exchange: Exchange, call: WriteCall): Promise
       facts: write.reading.row,
       review: reviewOf(call, shaped, record, request),
     });
-    return { call, plan: shaped.plan, value: { shaped, request }, describe };
+    const clarify = async () => {
+      const named = await namesFor(call, changes, record, exchange.aside);
+      return reviewOf(
+        call,
+        { ...shaped, changes: shaped.changes.map((one) => named.get(one) ?? one) },
+        record,
+        request,
+      );
+    };
+    return { call, plan: shaped.plan, value: { shaped, request }, describe, clarify };
   });
 
   exchange.services.auditWrite(trace);

@@ -11,6 +11,9 @@ export interface StoredHold {
   readonly deliveredAt: number | null;
 }
 
+/** What a hold ends with. */
+export type Outcome = Partial<Pick<Hold, 'result' | 'why'>>;
+
 /** What each live state becomes when its time runs out. */
 const WHEN_OVERDUE: Partial<Record<HoldState, HoldState>> = {
   pending: 'expired',
@@ -46,6 +49,7 @@ const holdRow = endedRow.extend({
   decisions: json.pipe(z.array(decision)),
   snapshot: text.nullable(),
   result: text.nullable(),
+  why: text.nullable(),
 });
 
 /** Whether a hold in this state can still change. */
@@ -89,13 +93,14 @@ export async function listHolds(sql: Sql, { states, agents, after, limit }: Hold
 }
 
 /** Records the end of a locked hold. */
-export function endHold(sql: Sql, hold: Hold, state: HoldState, result?: string): Promise<void> {
+export function endHold(sql: Sql, hold: Hold, state: HoldState, { result, why }: Outcome = {}): Promise<void> {
   return sql.run(
-    'UPDATE obpe_holds SET state = $2, due_at = NULL, ended_at = $3, result = $4 WHERE id = $1',
+    'UPDATE obpe_holds SET state = $2, due_at = NULL, ended_at = $3, result = $4, why = $5 WHERE id = $1',
     hold.id,
     state,
     hold.now,
     result ?? null,
+    why ?? null,
   );
 }
 
@@ -154,6 +159,7 @@ function asOf(row: z.infer<typeof holdRow>, now: number): StoredHold {
       decisions: row.decisions,
       snapshot: row.snapshot ?? undefined,
       result: row.result ?? undefined,
+      why: row.why ?? undefined,
     },
   };
 }

@@ -1,5 +1,5 @@
 import type { Database } from './database.ts';
-import { endHold, isLive, listHolds, lockHold, newestHold, type StoredHold } from './hold-rows.ts';
+import { endHold, isLive, listHolds, lockHold, newestHold, type Outcome, type StoredHold } from './hold-rows.ts';
 import type { Sql } from './sql.ts';
 import type { Decision, DecisionRefusal, Hold, HoldFilter, Holds, HoldState, NewHold } from './store.ts';
 
@@ -57,14 +57,14 @@ export class SqlHolds implements Holds {
     return outcome ?? 'unknown';
   }
 
-  invalidate(id: string): Promise<boolean> {
-    return this.#end(id, 'approved', 'invalidated');
+  invalidate(id: string, why?: string): Promise<boolean> {
+    return this.#end(id, 'approved', 'invalidated', { why });
   }
 
-  finish(id: string, outcome: { result: string } | 'indeterminate'): Promise<boolean> {
+  finish(id: string, outcome: { result: string } | 'indeterminate', why?: string): Promise<boolean> {
     return outcome === 'indeterminate'
-      ? this.#end(id, 'dispatching', 'indeterminate')
-      : this.#end(id, 'dispatching', 'completed', outcome.result);
+      ? this.#end(id, 'dispatching', 'indeterminate', { why })
+      : this.#end(id, 'dispatching', 'completed', { ...outcome, why });
   }
 
   async delivered(id: string): Promise<void> {
@@ -74,9 +74,9 @@ export class SqlHolds implements Holds {
     });
   }
 
-  async #end(id: string, from: HoldState, to: HoldState, result?: string): Promise<boolean> {
+  async #end(id: string, from: HoldState, to: HoldState, outcome: Outcome): Promise<boolean> {
     const ended = await this.#locked(id, async (sql, { hold }) => {
-      if (hold.state === from) await endHold(sql, hold, to, result);
+      if (hold.state === from) await endHold(sql, hold, to, outcome);
       return hold.state === from;
     });
     return ended ?? false;

@@ -50,6 +50,7 @@ const MIGRATIONS: readonly ((syntax: Syntax) => readonly string[])[] = [
       PRIMARY KEY (series, item))`,
     'CREATE INDEX obpe_items_by_time ON obpe_items (series, at)',
   ],
+  () => ['ALTER TABLE obpe_holds ADD COLUMN why TEXT'],
 ];
 
 /** Brings the schema up to date. The caller's transaction must be the only one that does so. */

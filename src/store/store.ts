@@ -63,6 +63,8 @@ export interface Hold extends Omit<NewHold, 'snapshot' | 'timeoutMs'> {
   readonly snapshot: string | undefined;
   /** The shaped reply of a completed hold. Opaque to the store, and gone after retention. */
   readonly result: string | undefined;
+  /** Why an approved call was not sent, or did not succeed. It is for people, never for the agent. */
+  readonly why?: string | undefined;
 }
 
 export type DecisionRefusal = 'unknown' | 'stale_digest' | 'already_decided' | 'expired';
@@ -89,9 +91,9 @@ export interface Holds {
    */
   decide(id: string, digest: string, decision: Decision): Promise<Hold | DecisionRefusal>;
   /** `approved → invalidated`. False if the hold was not approved. */
-  invalidate(id: string): Promise<boolean>;
+  invalidate(id: string, why?: string): Promise<boolean>;
   /** `dispatching → completed | indeterminate`. False if the hold was not dispatching. */
-  finish(id: string, outcome: { result: string } | 'indeterminate'): Promise<boolean>;
+  finish(id: string, outcome: { result: string } | 'indeterminate', why?: string): Promise<boolean>;
   /** Notes that the agent was given the outcome. Only the first time counts. */
   delivered(id: string): Promise<void>;
 }

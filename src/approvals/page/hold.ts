@@ -2,7 +2,7 @@ import { MAX_COMMENT, type HoldDetail } from '../view.ts';
 import { changes } from './changes.ts';
 import { h, shown, type Html } from './html.ts';
 import { alert, icon, layout, type Frame } from './layout.ts';
-import { ago, badge, headline, STATES } from './state.ts';
+import { ago, badge, headline, lookOf, STATES } from './state.ts';
 
 const MAX_REQUEST = 100_000;
 
@@ -20,7 +20,7 @@ export function holdPage(frame: Frame, hold: HoldDetail, refused?: Refused): Htm
       <header>
         <div class="line"><span class="where">${shown(hold.upstream)} · ${shown(hold.resource)}</span>${badge(hold)}</div>
         <h1>${headline(hold)}</h1>
-        <p class="meta">${hold.onBehalfOf !== undefined && h`For ${shown(hold.onBehalfOf)} · `}${ago(hold.createdAt, hold)}</p>
+        <p class="meta">${hold.on_behalf_of !== undefined && h`For ${shown(hold.on_behalf_of)} · `}${ago(hold.created_at, hold)}</p>
         ${hold.state !== 'pending' && outcome(hold)}
       </header>
       ${reasons(hold)} ${changes(hold)} ${request(hold)} ${decisions(hold)}
@@ -28,21 +28,28 @@ export function holdPage(frame: Frame, hold: HoldDetail, refused?: Refused): Htm
     </article>
     <dl class="ids"><dt>Hold</dt><dd>${hold.id}</dd><dt>Digest</dt><dd>${hold.digest}</dd></dl>`;
   const moving = hold.state === 'approved' || hold.state === 'dispatching';
-  return layout(frame, `${STATES[hold.state].label}: ${hold.agent}`, content, moving && !refused ? 2 : undefined);
+  return layout(frame, `${lookOf(hold).label}: ${hold.agent}`, content, moving && !refused ? 2 : undefined);
 }
 
-function outcome({ state }: HoldDetail): Html {
-  const look = STATES[state];
-  return h`<p class="note ${look.tone}" role="status">${icon(look.icon)}<span>${look.meaning}</span></p>`;
+function outcome(hold: HoldDetail): Html {
+  const look = lookOf(hold);
+  const cause = hold.why !== undefined && h` Cause: ${shown(hold.why.replaceAll('`', ''))}.`;
+  return h`<p class="note ${look.tone}" role="status">${icon(look.icon)}<span>${look.meaning}${cause}</span></p>`;
 }
 
 function reasons(hold: HoldDetail): Html {
-  const items = hold.reasons.map(
-    ({ rule, tier, route, reason }) => h`<div class="reason">
+  const ofRule = ({ rule, tier }: HoldDetail['reasons'][number]) =>
+    hold.reasons.filter((one) => one.rule === rule && one.tier === tier);
+  const items = hold.reasons
+    .filter((one) => ofRule(one)[0] === one)
+    .map((first) => {
+      const { rule, tier, reason } = first;
+      const routes = new Intl.ListFormat('en-GB').format(new Set(ofRule(first).map(({ route }) => route)));
+      return h`<div class="reason">
       <p>${shown(reason ?? 'Policy asks for approval of this call.')}</p>
-      <small>Needs <b>${shown(route)}</b> · ${tier} rule <code>${shown(rule)}</code></small>
-    </div>`,
-  );
+      <small>Needs <b>${shown(routes)}</b> · ${tier} rule <code>${shown(rule)}</code></small>
+    </div>`;
+    });
   return h`<section><h2>Why it is held</h2>${items}</section>`;
 }
 
@@ -75,8 +82,8 @@ function decisions(hold: HoldDetail): Html | false {
 }
 
 function ballot({ base }: Frame, hold: HoldDetail, comment: string): Html {
-  if (hold.cannotDecide)
-    return h`<section><p class="note quiet">${icon('shield')}<span>${hold.cannotDecide}</span></p></section>`;
+  if (hold.cannot_decide)
+    return h`<section><p class="note quiet">${icon('shield')}<span>${hold.cannot_decide}</span></p></section>`;
   return h`<section>
       <form id="ballot" method="post" action="${base}/holds/${hold.id}">
         <input type="hidden" name="digest" value="${hold.digest}">

@@ -26,7 +26,7 @@ function row({ base }: Frame, hold: HoldSummary): Html {
   return h`<li><a href="${base}/holds/${hold.id}">
     <span class="what">${headline(hold)}</span>
     <span class="why">${shown(detail)}</span>
-    <small>${shown(hold.upstream)} · ${ago(hold.createdAt, hold)}</small>
+    <small>${shown(hold.upstream)} · ${ago(hold.created_at, hold)}</small>
     ${badge(hold)}
   </a></li>`;
 }

@@ -1,6 +1,6 @@
 import type { HoldState } from '../../store/store.ts';
 import { duration } from '../text.ts';
-import { subject, timeLeft, verbs, type HoldSummary } from '../view.ts';
+import { hasFailed, subject, timeLeft, verbs, type HoldSummary } from '../view.ts';
 import { h, shown, type Html } from './html.ts';
 import { icon, type Icon } from './layout.ts';
 
@@ -33,9 +33,20 @@ export const STATES: Readonly<Record<HoldState, Look>> = {
   },
 };
 
+const FAILED: Look = {
+  label: 'Failed',
+  tone: 'bad',
+  icon: 'alert',
+  meaning: 'The call was sent, and did not succeed.',
+};
+
+export function lookOf(hold: HoldSummary): Look {
+  return hasFailed(hold) ? FAILED : STATES[hold.state];
+}
+
 /** The time left while a hold is pending, and its state after that. */
 export function badge(hold: HoldSummary): Html {
-  const look = STATES[hold.state];
+  const look = lookOf(hold);
   const left = timeLeft(hold);
   const text = hold.state === 'pending' ? h`<span data-left="${left}">${duration(left)} left</span>` : look.label;
   return h`<span class="badge ${look.tone}">${icon(look.icon)}${text}</span>`;

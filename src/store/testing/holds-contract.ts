@@ -39,8 +39,8 @@ export function holdsContract(current: () => Site): void {
     const said = decision({ approver: odd, routes: [odd], comment: odd });
     await decide(await site.pending({ ...call, snapshot }), said);
     await claim(site.store, odd);
-    await holds.finish(odd, { result: odd });
-    expect(await holds.find(odd, odd)).toMatchObject({ ...call, snapshot, decisions: [said], result: odd });
+    await holds.finish(odd, { result: odd }, odd);
+    expect(await holds.find(odd, odd)).toMatchObject({ ...call, snapshot, decisions: [said], result: odd, why: odd });
     expect(await holds.list({ agents: [odd], limit: 5 })).toHaveLength(1);
     expect(await holds.get(odd.slice(0, odd.indexOf('\0')))).toBeUndefined();
   });

@@ -11,8 +11,20 @@ export function lifecycleContract(current: () => Site): void {
 
   test('instances that start at once migrate once', async () => {
     await Promise.all(Array.from({ length: 12 }, () => site.instance().holds.open(newHold(), 100)));
-    expect(await site.query('SELECT version FROM obpe_migrations')).toEqual([{ version: 1 }]);
+    expect(await site.query('SELECT version FROM obpe_migrations ORDER BY version')).toEqual([
+      { version: 1 },
+      { version: 2 },
+    ]);
     expect(await site.rows('obpe_holds')).toBe(12);
+  });
+
+  test('an older schema is brought up to date, and keeps its holds', async () => {
+    const { id } = await site.approved();
+    await site.query('ALTER TABLE obpe_holds DROP COLUMN why');
+    await site.query('DELETE FROM obpe_migrations WHERE version = 2');
+    const { holds } = site.instance();
+    await holds.invalidate(id, 'denied');
+    expect(await holds.get(id)).toMatchObject({ state: 'invalidated', why: 'denied' });
   });
 
   test('a newer schema is refused and left alone', async () => {
