@@ -114,6 +114,7 @@ describe('a near miss of a value that policy reads', () => {
     '!(if resource.flagged then context.after.priority like "Block*" else context.after.summary like "Outage*")',
     'principal has region && resource.project == principal.region',
     'context.after.assignee == resource.assignee || resource.assignee == principal.account_id',
+    '!(resource.flagged || (if resource.rank == 1 then resource.card == "Gold" else resource.summary == "Iron"))',
   ];
   const owner = conditions.map((when, id) => rule(`@id("${id}") permit`, 'update', when)).join('');
 
@@ -133,6 +134,8 @@ describe('a near miss of a value that policy reads', () => {
     ['labels', ['pad'], true],
     ['labels', ['other', 'hot'], false],
     ['card', 'high', false],
+    ['card', 'gold', true],
+    ['card', 'iron', false],
   ])('%s = %j: %s', (name, value, misspelt) => {
     expect(sliceOf({ owner, action: 'update' }).misspells(fieldOf(name), value)).toBe(misspelt);
   });
