@@ -3,7 +3,7 @@ import type { ReadCall } from '../dialects/call.ts';
 import { notFound } from '../dialects/fault.ts';
 import type { Reply } from '../dialects/http.ts';
 import { meetPlans, planOf, type Admission, type Plan } from '../plan/plan.ts';
-import { decide, type Row } from '../plan/predicate.ts';
+import { and, decide, type Row } from '../plan/predicate.ts';
 import type { JsonObject } from '../shape/json.ts';
 import { shapeRecord, viewOf } from '../shape/view.ts';
 import { NO_INPUT, type Exchange } from './exchange.ts';
@@ -70,7 +70,7 @@ function judge(exchange: Exchange, call: ReadCall, screened: Admission, found: r
     if (!plan) {
       exchange.trace.rows = screened.rows;
       // A denial that comes only once the counters are read must not tell a hidden record from a missing one.
-      if (gate.gate === 'deny' && decide(screened.rows, one.row) !== false) {
+      if (gate.gate === 'deny' && decide(and([screened.rows, gate.rows]), one.row) !== false) {
         throw exchange.denial(gate);
       }
       throw exchange.denial({ why: 'the record is hidden', matches: rulesAgainst(screened, one.row) }, notFound);

@@ -44,7 +44,13 @@ export async function mediateWrite(exchange: Exchange, call: WriteCall): Promise
       refusal,
     );
   }
-  const changes = await resolve(exchange, write, record);
+  const changes = await resolve(exchange, write, record).catch((error: unknown) =>
+    // The counters may yet hide the record, and then the failure must not show that it exists.
+    passGate<never>(exchange, { acting: [], consulted: [write.reading] }, (ledger) => {
+      refusalFor(exchange, write, ledger.admit(write.reading), true);
+      throw error;
+    }),
+  );
 
   const replyFields = distinct(
     [...call.resource.fields.values()].filter((field) => field.always || call.wants(field)),

@@ -1,8 +1,9 @@
 // The plans that policy files give are in `../policy/testing/plans.yaml`.
 import { mapOf } from '../policy/testing/tracker.ts';
 import { admit, meetPlans, planOf, restricts } from './plan.ts';
+import { and, decide, not, or, UNKNOWN } from './predicate.ts';
 import { UNRESTRICTED } from './restriction.ts';
-import { among } from './testing/predicates.ts';
+import { among, rowOf } from './testing/predicates.ts';
 
 const match = (id, restriction) => ({
   rule: { id, tier: 'owner', grants: true },
@@ -19,6 +20,27 @@ test.each(['owner', 'agent'])('a rule of the %s tier that filters brings in the 
   const filtering = { ...match('filter'), rule: { tier, filters: true } };
   const keepers = ['owner', 'agent'].map((own) => ({ ...match(own), rule: { tier: own }, when: among(own, 1) }));
   expect(admit({ rules: [match('a'), filtering], keepers, ceiling: UNRESTRICTED }).rows).toEqual(among(tier, 1));
+});
+
+describe('while a part of the context is unknown', () => {
+  const [A, B] = [among('a', 1), among('b', 1)];
+  const keepers = [{ ...match('keep'), when: B }];
+  const verdict = (kind, ...whens) => {
+    const rules = whens.map((when) => ({ ...match(kind), rule: { tier: 'owner', [kind]: true }, when }));
+    return decide(admit({ rules: [match('a'), ...rules], keepers, ceiling: UNRESTRICTED }).rows, rowOf({ a: 0, b: 0 }));
+  };
+
+  describe.each(['scopes', 'filters'])('a rule that %s', (kind) => {
+    test.each([and([UNKNOWN, A]), not(or([UNKNOWN, not(A)])), or([and([UNKNOWN, A]), and([UNKNOWN, B])])])(
+      'fails no row if it may yet not apply: %#',
+      (when) => expect(verdict(kind, when)).toBeUndefined(),
+    );
+
+    test.each([[[A]], [[and([A, or([UNKNOWN, B])])]], [[not(or([not(A), and([UNKNOWN, B])]))]], [[UNKNOWN, A]]])(
+      'fails a row if it is sure to apply: %#',
+      (whens) => expect(verdict(kind, ...whens)).toBe(false),
+    );
+  });
 });
 
 test('the plans of two actions meet: a defer in either holds the call, and each rule counts once', () => {

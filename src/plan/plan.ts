@@ -1,4 +1,4 @@
-import { and, decide, not, or, simplify, type Predicate, type Row } from './predicate.ts';
+import { and, decide, mayFoldTo, not, or, simplify, UNKNOWN, type Predicate, type Row } from './predicate.ts';
 import { meet, type Restriction } from './restriction.ts';
 import type { Match, Matches, Tier } from './rule.ts';
 
@@ -38,14 +38,14 @@ export function admit(matches: Matches): Admission | Denial {
   const denying = rules.filter(({ rule }) => rule.denies);
   const certain = denying.filter(({ when }) => when === true);
   const granting = rules.filter(({ rule }) => rule.grants);
-  const filtering = TIERS.filter((tier) => rules.some(({ rule }) => rule.filters && rule.tier === tier));
+  const filtering = (tier: Tier): Match[] => rules.filter(({ rule }) => rule.filters && rule.tier === tier);
   const keeping = (tier: Tier): Match[] => keepers.filter(({ rule }) => rule.tier === tier && !rule.restrictOnly);
   const rows = simplify(
     and([
       granting.length === 0 || anyOf(granting),
       not(anyOf([...denying.filter(({ when }) => when !== true), ...keepers.filter(({ rule }) => rule.denies)])),
-      ...rules.filter(({ rule }) => rule.scopes).map(({ when }) => when),
-      ...filtering.map((tier) => anyOf(keeping(tier))),
+      ...rules.filter(({ rule }) => rule.scopes).map((match) => or([lapses(match), match.when])),
+      ...TIERS.map((tier) => or([and(filtering(tier).map(lapses)), anyOf(keeping(tier))])),
     ]),
   );
   if (certain.length > 0) return { gate: 'deny', why: 'a rule forbids it', matches: certain, rows };
@@ -100,6 +100,11 @@ export function meetPlans(a: Plan, b: Plan): Plan {
 export function restricts({ cap, fields, writable, masks, patterns, guarded, clamps, routes }: Restriction): boolean {
   const listed = masks.size + patterns.size + guarded.size + clamps.size + routes.size;
   return cap < Infinity || fields !== undefined || writable !== undefined || listed > 0;
+}
+
+/** A rule that hangs on a part of the context that is still unknown may yet not apply, and then it fails no row. */
+function lapses({ when }: Match): Predicate {
+  return mayFoldTo(false, when) && UNKNOWN;
 }
 
 function anyOf(matches: readonly Match[]): Predicate {

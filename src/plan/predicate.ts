@@ -27,6 +27,9 @@ export type Predicate =
   | { readonly kind: 'and'; readonly of: readonly Predicate[] }
   | { readonly kind: 'or'; readonly of: readonly Predicate[] };
 
+/** Stands for a condition on a part of the context that is not known yet. */
+export const UNKNOWN: Leaf = { kind: 'opaque', fields: [], test: () => undefined };
+
 /** A rule could not be evaluated. The message names no value. */
 export class EvaluationError extends Error {}
 
@@ -54,6 +57,22 @@ function join(kind: 'and' | 'or', parts: readonly Predicate[]): Predicate {
     else for (const inner of part.of) of.push(inner);
   }
   return of.length > 1 ? { kind, of } : (of[0] ?? neutral);
+}
+
+/** Whether the rest of the context, once it is known, could fold a predicate to this constant. */
+export function mayFoldTo(constant: boolean, predicate: Predicate): boolean {
+  if (typeof predicate === 'boolean') return predicate === constant;
+  switch (predicate.kind) {
+    case 'not':
+      return mayFoldTo(!constant, predicate.of);
+    case 'and':
+    case 'or': {
+      const folds = (part: Predicate): boolean => mayFoldTo(constant, part);
+      return constant === (predicate.kind === 'or') ? predicate.of.some(folds) : predicate.of.every(folds);
+    }
+    default:
+      return predicate === UNKNOWN;
+  }
 }
 
 /** Kleene's three values: `undefined` when the answer hangs on a field that the row lacks. */

@@ -1,7 +1,7 @@
-import { decide, describe as print } from '../plan/predicate.ts';
+import { decide, describe as print, UNKNOWN } from '../plan/predicate.ts';
 import { withCedar } from './cedar.ts';
 import { evaluate } from './evaluate.ts';
-import { residual, UNKNOWN } from './residual.ts';
+import { residual } from './residual.ts';
 import { termOf } from './term.ts';
 import { contextOf, dataOf, ISSUE, LEAD, mapOf, rule } from './testing/tracker.ts';
 
@@ -79,6 +79,8 @@ test.each([
   ['[principal in [principal], principal is Agent, principal has level, "a" like "*"]', [true, true, true, true]],
   ['datetime("1970-01-02").offset(duration("-1h")).durationSince(datetime("1970-01-01"))', 23 * 3_600_000],
   ['duration("10d20h30m40s50ms")', 937_840_050],
+  ['duration("1m")', 60_000],
+  ['[""].isEmpty()', false],
   ['principal', 'Agent::"lead"'],
   ['duration("1h!")', undefined],
   ['duration("!1h")', undefined],

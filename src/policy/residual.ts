@@ -1,11 +1,8 @@
 import { isAttribute } from '../connector/model.ts';
-import { AFTER, and, EvaluationError, not, or, type Leaf, type Predicate } from '../plan/predicate.ts';
+import { AFTER, and, EvaluationError, not, or, UNKNOWN, type Leaf, type Predicate } from '../plan/predicate.ts';
 import { askCedar } from './ask.ts';
 import { evaluate, members, missing, type Datum, type Scene } from './evaluate.ts';
 import { namesUnder, type Term } from './term.ts';
-
-/** Stands for a condition on a part of the context that the scene does not have yet. */
-export const UNKNOWN: Leaf = { kind: 'opaque', fields: [], test: () => undefined };
 
 /** What an operator becomes when its operands change places. */
 const MIRROR: Readonly<Record<string, string>> = {

@@ -2,13 +2,13 @@ import { fieldsNamed, type Field, type Resource, type Value } from '../connector
 import { ceilingOf } from '../plan/ceiling.ts';
 import { admit, planCollection, planOf, rulesFor } from '../plan/plan.ts';
 import type { Admission, CollectionPlan, Denial, Plan } from '../plan/plan.ts';
-import { and, EvaluationError, isLike, leavesOf, type Predicate, type Row } from '../plan/predicate.ts';
+import { and, EvaluationError, isLike, leavesOf, UNKNOWN, type Predicate, type Row } from '../plan/predicate.ts';
 import { UNRESTRICTED, type Restriction } from '../plan/restriction.ts';
 import type { Match, Tier } from '../plan/rule.ts';
 import type { CompiledRule } from './compile.ts';
 import { members, type Context } from './evaluate.ts';
 import type { Principal } from './principal.ts';
-import { residual, UNKNOWN } from './residual.ts';
+import { residual } from './residual.ts';
 import { atomsOf, namesUnder, subterms, type Term } from './term.ts';
 
 const MAX_CACHED_PLANS = 64;

@@ -1,8 +1,7 @@
 import type { Field, Resource } from '../../connector/model.ts';
-import { leavesOf } from '../../plan/predicate.ts';
+import { leavesOf, UNKNOWN } from '../../plan/predicate.ts';
 import { meet, UNRESTRICTED, type Bounds, type Restriction } from '../../plan/restriction.ts';
 import type { Match } from '../../plan/rule.ts';
-import { UNKNOWN } from '../../policy/residual.ts';
 import type { Caller } from '../dialect.ts';
 import type { Tool } from './tool.ts';
 
