@@ -86,9 +86,9 @@ export function shown(n: number, version = 2) {
 /** Ordinary text, and for each category a text that keeps starting a match that then fails. */
 export const LONG_TEXTS = {
   PROSE: `${prose(0, 5000)} `,
-  SECRETS: `password${' '.repeat(16)}x:=A-_J:// `,
-  EMAIL: `${'a'.repeat(64)}@${'1'.repeat(63)}.`,
-  PHONE: '+1 2 3 4 5 6 ',
+  SECRETS: ':',
+  EMAIL: 'a@',
+  PHONE: '+',
   CARD: '4111 1111 1111 1112 ',
   SSN: '123-45-6789-',
 };

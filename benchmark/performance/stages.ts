@@ -29,7 +29,7 @@ export function sideBySide(url: string) {
       for (const [name, workload] of Object.entries(WORKLOADS)) {
         console.error(name);
         const runs = mapOf(ARMS_FOR[name] ?? THREE, (arm) => ({ arm: arms[arm], workload }));
-        closed[name] = await interleave(runs, { warmUp: 3, rounds: ROUNDS, seconds: 1.5 });
+        closed[name] = await interleave(runs, { warmUp: 7, rounds: ROUNDS, seconds: 1.5 });
         if (!OPEN_LOOP.includes(name)) continue;
         const top = quantile(
           closed[name].floor.map(({ rate }) => rate),
@@ -75,7 +75,7 @@ export async function bundleSizes(url: string) {
       const samples: Samples = {};
       for (const name of ['get', 'search']) {
         const runs = mapOf(labels, (label) => ({ arm: arms[label], workload: bundles[label].signed(WORKLOADS[name]) }));
-        samples[name] = await interleave(runs, { warmUp: 5, rounds: ROUNDS, seconds: 1.5 });
+        samples[name] = await interleave(runs, { warmUp: 7, rounds: ROUNDS, seconds: 1.5 });
       }
       return { samples, readyMs: arms.many.readyMs, peak: memoryOf(arms.many.pids.processor, 'VmHWM') };
     },
