@@ -21,6 +21,21 @@ test('returns the very same value when nothing fires', () => {
   expect(maskValue(value, ALL)).toBe(value);
 });
 
+test('masks a value that only its key gives away, and a card that is a number', () => {
+  const secret = '[REDACTED:secrets]';
+  const card = '[REDACTED:card]';
+  const plain = { n: 12, at: 1766311200000, password: '', token: null, secret: true, passwords_tried: 3 };
+  const value = {
+    a: { password: 'x', api_key: 1234, db_secret: 'ann@example.com or\nhunter2' },
+    b: [4111111111111111, new ExactNumber('4111111111111111110')],
+    plain,
+  };
+  const masked = maskValue(value, ALL);
+  expect(masked).toEqual({ a: { password: secret, api_key: secret, db_secret: secret }, b: [card, card], plain });
+  expect(maskValue(masked, ALL)).toBe(masked);
+  expect(maskValue(value.a, [BUILT_IN_PATTERNS.get('card')])).toBe(value.a);
+});
+
 describe('rich text', () => {
   test.each([
     [[text('to ann@example.com now')]],

@@ -1,4 +1,4 @@
-import { isObject, type Json, type JsonObject } from './json.ts';
+import { ExactNumber, isObject, type Json, type JsonObject } from './json.ts';
 import { holdsPlaceholder, maskText } from './mask-text.ts';
 import type { Pattern } from './patterns.ts';
 import { findRedactions, placeholder, settle, type Redaction } from './redaction.ts';
@@ -13,7 +13,7 @@ import {
 } from './rich-text.ts';
 
 /**
- * Masks every string in a value, keys included, and rich text as a reader would see it. Never changes its input, and
+ * Masks every string and number in a value, keys included, and rich text as a reader would see it. Never changes its input, and
  * returns the very same value if nothing fires. Of two keys that are masked alike, the last one stays.
  */
 export function maskValue(value: Json, patterns: readonly Pattern[]): Json {
@@ -34,8 +34,30 @@ function maskData(value: Json, patterns: readonly Pattern[], inDocument: boolean
   if (typeof value === 'string') return maskText(value, patterns);
   if (isDocument(value)) return maskValue(value, patterns);
   if (Array.isArray(value)) return mapItems(value, (item) => maskData(item, patterns, inDocument));
-  if (!isObject(value)) return value;
-  return maskMembers(value, patterns, inDocument, (member) => maskData(member, patterns, inDocument));
+  if (!isObject(value)) return inDocument ? value : maskNumber(value, patterns);
+  return maskMembers(value, patterns, inDocument, (member, key) => {
+    const category = !inDocument && scalarText(member) ? categoryNamedBy(key, patterns) : undefined;
+    return category ? placeholder(category) : maskData(member, patterns, inDocument);
+  });
+}
+
+/** A number in which a mask fires becomes text. */
+function maskNumber(value: Json, patterns: readonly Pattern[]): Json {
+  const digits = scalarText(value);
+  const masked = maskText(digits, patterns);
+  return masked === digits ? value : masked;
+}
+
+/** The text of a string or a number. Any other value has none. */
+function scalarText(value: Json): string {
+  if (value instanceof ExactNumber) return value.text;
+  return typeof value === 'string' || typeof value === 'number' ? String(value) : '';
+}
+
+/** The category that would fire on any value written after this key, as `secrets` does after `password`. */
+function categoryNamedBy(key: string, patterns: readonly Pattern[]): string | undefined {
+  const label = `"${key}": "`;
+  return findRedactions(`${label}value"`, patterns).find(({ start }) => start === label.length)?.category;
 }
 
 function maskDocument(document: Json, patterns: readonly Pattern[]): Json {
