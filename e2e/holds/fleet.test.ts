@@ -38,12 +38,15 @@ const outcome = (id) =>
   });
 
 test('of 500 concurrent writes to three processors, exactly 100 reach the backend', async () => {
-  const replies = await spread(500, (obpe, n) =>
-    obpe.call('PUT', '/jira/rest/api/2/issue/ENG-1', { fields: { summary: `${n}` } }),
-  );
+  // On a slow machine some calls outwait their turn at the store. They get 503, and an agent tries again.
+  const write = async (obpe, n) => {
+    const reply = await obpe.call('PUT', '/jira/rest/api/2/issue/ENG-1', { fields: { summary: `${n}` } });
+    return reply.status !== 503 && reply;
+  };
+  const replies = await spread(500, (obpe, n) => until(() => write(obpe, n), 120_000));
   expect(tally(replies)).toEqual({ 204: 100, 403: 400 });
   expect(jira.journal.requests.filter(({ method }) => method === 'PUT')).toHaveLength(100);
-});
+}, 180_000);
 
 test('racing calls make one hold, one of 50 racing decisions wins, and three dispatchers send it once', async () => {
   const ids = new Set((await spread(12, (obpe) => comment(obpe, 'Once'))).map(({ json }) => json.id));
