@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { approverWarnings } from '../authoring/check/approvers.ts';
 import { principalWarnings, warningsOf } from '../authoring/check/check.ts';
 import { counted } from '../authoring/layout.ts';
 import { loadPolicySet } from '../authoring/policy-set.ts';
@@ -17,7 +18,7 @@ function check(options: BundleOptions & { format: string; failOnWarnings?: boole
   const problems: Problem[] = [];
   const set = attempt(problems, () => loadPolicySet(chosenConfig(options)));
   const bundle = set?.bundle;
-  const warnings = set ? [...principalWarnings(set), ...warningsOf(set.bundle)] : [];
+  const warnings = set ? [...principalWarnings(set), ...warningsOf(set.bundle), ...approverWarnings(set)] : [];
   if (options.format === 'json') printJson({ bundle: bundle?.digest ?? null, errors: problems, warnings });
   else if (!bundle) throw new LoadError(problems);
   else {

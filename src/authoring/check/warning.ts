@@ -12,6 +12,7 @@ export type WarningCode =
   | 'list-hides-more'
   | 'unprotected-field'
   | 'not-pushed-down'
+  | 'no-approver'
   | 'odd-text';
 
 /** Something that loads, and may not mean what its author thinks. */
