@@ -113,6 +113,13 @@ describe('a record', () => {
     }
   });
 
+  test('is not passed off as empty or missing when the backend sends no display values', async () => {
+    const plain = (_key, cell) => cell?.value ?? cell;
+    const answer = (response) => ({ ...response, body: Buffer.from(JSON.stringify(JSON.parse(response.body, plain))) });
+    const { get } = site(OPEN, { answer });
+    expect([(await get('incident')).status, (await get(`incident/${incident(1)}`)).status]).toEqual([502, 502]);
+  });
+
   test.each(['table/task', 'table/sys_journal_field', 'table/cmdb_ci', 'stats/incident', 'v1/batch', 'table/Incident'])(
     'is not to be had through %s',
     async (path) => {

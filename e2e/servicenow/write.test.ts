@@ -21,6 +21,13 @@ test('an update is clamped and loses what may not be written, and the reply says
   });
 });
 
+test('an update of no column, as pysnc sends for an unchanged record, needs the permit of an update', async () => {
+  const updater = site(permit('update'));
+  expect([(await updater.send('PATCH', FIRST, {})).status, updater.sent().body]).toEqual([200, {}]);
+  const commenter = site(permit('comment'));
+  expect([(await commenter.send('PATCH', FIRST, {})).status, writes(commenter.mock)]).toEqual([403, []]);
+});
+
 test('PUT and DELETE take the parameters of a list, and send none of them on', async () => {
   const { send, mock } = site(OPEN);
   const parameters = { sysparm_query: 'number=INC0010001', sysparm_limit: 10000, sysparm_view: '', sysparm_fields: '' };
@@ -133,7 +140,6 @@ describe('bad input', () => {
       [{ short_description: ' JavaScript:gs.getUserID()' }, 'is a script'],
       [{ description: 'Key [REDACTED:secrets].' }, 'placeholder'],
       [[{ urgency: '1' }], 'must be a JSON object'],
-      [{}, 'changes nothing'],
       ["{'urgency':'1'}", 'invalid JSON'],
       ['{"urgency":"3","urgency":"1"}', 'invalid JSON'],
       [{ state: 'Parked' }, 'one of its labels', LABELS],

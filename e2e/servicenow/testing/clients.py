@@ -2,6 +2,7 @@
 
 import json
 import sys
+from datetime import datetime
 
 import pysnc
 import pysnow
@@ -23,7 +24,9 @@ def with_pysnow():
     listed = []
     while page := incidents.get(query={}, limit=25, offset=len(listed)).all():
         listed += [row["number"] for row in page]
-    query = pysnow.QueryBuilder().field("priority").equals("1").NQ().field("number").equals("INC0010004")
+    query = pysnow.QueryBuilder().field("priority").equals("1")
+    query.AND().field("opened_at").between(datetime(2020, 1, 1), datetime(2030, 1, 1))
+    query.NQ().field("number").equals("INC0010004")
     created = incidents.create({"short_description": "From pysnow", "assignment_group": "Network"}).one()
     return {
         "listed": listed,
@@ -52,10 +55,13 @@ def with_pysnc():
     query = incident()
     query.add_encoded_query("priority=1^NQnumber=INC0010004")
     found = incident()
-    found.get("number", "INC0010001")
+    found.add_query("number", "CONTAINS", "0010001")
+    found.query()
+    found.next()
     first = incident(found.get_value("sys_id"))
     read = first.get_value("description")
     caller = first.get_display_value("caller_id")
+    first.update()
     first.priority = "1"
     first.comments = "Looking."
     first.update()

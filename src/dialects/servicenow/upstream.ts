@@ -31,7 +31,7 @@ export async function fetchRecord(
   columns: ColumnTree,
 ): Promise<JsonObject | undefined> {
   const answer = answerIfFound(await backend.send(jsonRequest('GET', pathTo(table, id, columns))));
-  const record = answer && recordOf(objectOf(resultOf(answer)), table, columns);
+  const record = answer && recordOf(inCells(objectOf(resultOf(answer))), table, columns);
   // A backend that took a display value for the id would tell the agent whose it is.
   return textOf(record, 'sys_id').toLowerCase() === id.toLowerCase() ? record : undefined;
 }
@@ -50,7 +50,7 @@ export async function fetchRecords(
     ['sysparm_suppress_pagination_header', 'true'],
   ]);
   const response = await backend.send(jsonRequest('GET', path));
-  const records = recordsOf(resultOf(answerOf(response))).map((row) => recordOf(row, table, columns));
+  const records = recordsOf(resultOf(answerOf(response))).map((row) => recordOf(inCells(row), table, columns));
   const count = header(response.headers, 'x-total-count') ?? '';
   return { records, total: /^\d+$/.test(count) ? Number(count) : undefined };
 }
@@ -58,6 +58,12 @@ export async function fetchRecords(
 /** The record in the answer to a write. */
 export function writtenRecord(response: UpstreamResponse, table: Table, columns: ColumnTree): JsonObject {
   return recordOf(objectOf(resultOf(answerOf(response))), table, columns);
+}
+
+/** A row of plain values would come out with no column, as if policy had stripped them all. */
+function inCells(row: JsonObject): JsonObject {
+  if (typeof member(row, 'sys_id') === 'string') throw badUpstream('the backend ignored `sysparm_display_value=all`');
+  return row;
 }
 
 /** A transaction that runs out of time still answers 200, with an error after the rows that it got to. */

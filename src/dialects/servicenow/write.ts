@@ -20,7 +20,8 @@ export function writeCall(request: TableRequest, id: string | undefined): WriteC
   return {
     ...recordCall(request),
     kind: 'write',
-    action: creates ? 'create' : undefined,
+    // A client that saves an unchanged record sends no column, and expects the record back.
+    action: creates ? 'create' : changes.length === 0 ? 'update' : undefined,
     creates,
     changes,
     lookUp: creates ? undefined : lookUpOf(request, id),

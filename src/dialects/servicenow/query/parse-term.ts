@@ -35,6 +35,8 @@ const SPELLINGS: readonly (readonly [string, Operator])[] = [
     .flat()
     .map((operator) => [operator, operator] as const),
   ['NOTLIKE', 'NOT LIKE'] as const,
+  ['CONTAINS', 'LIKE'] as const,
+  ['DOES NOT CONTAIN', 'NOT LIKE'] as const,
 ].sort(([a], [b]) => b.length - a.length);
 
 /** A fault in the caller's query, with its place. */

@@ -56,6 +56,8 @@ test.each([
   ['a=1^', 'a=1'],
   ['a=NULL^b!=NULL^cNOTLIKEx', 'aISEMPTY^bISNOTEMPTY^cNOT LIKEx'],
   ['a>javascript: gs.dateGenerate("2031-02-03", "start");', "a>javascript:gs.dateGenerate('2031-02-03','start')"],
+  ['aCONTAINSx^bDOES NOT CONTAINy', 'aLIKEx^bNOT LIKEy'],
+  ['a>javascript:gs.dateGenerate("2031-02-03 04:05:06")', "a>javascript:gs.dateGenerate('2031-02-03','04:05:06')"],
 ])('reads %j as %j', (text, printed) => expect(printEncodedQuery(parseEncodedQuery(text))).toBe(printed));
 
 test.each([

@@ -61,7 +61,10 @@ export function parseDateCall(text: string): DateCall | undefined {
     if (!match) return undefined;
     args.push(match[2] ?? match[3] ?? Number(match[1]));
   }
-  const call = { helper, args };
+  // pysnow gives `dateGenerate` the date and the time in one argument.
+  const [only] = args;
+  const joined = helper === 'dateGenerate' && args.length === 1 && typeof only === 'string';
+  const call = { helper, args: joined ? only.split(' ') : args };
   return printDateCall(call) === undefined ? undefined : call;
 }
 
