@@ -47,6 +47,12 @@ export function suggest(name: string, valid: Iterable<string>): string {
   return `did you mean \`${nearest}\`?${all}`;
 }
 
+/** Whether a name is another but for case, the order of its letters, or one letter of a name of six or more. */
+export function isSlipFor(name: string, meant: string): boolean {
+  const letters = (word: string): string => [...word.toLowerCase()].sort().join('');
+  return name !== meant && (letters(name) === letters(meant) || (meant.length >= 6 && distance(name, meant) === 1));
+}
+
 export function quoted(names: Iterable<string>): string {
   return new Intl.ListFormat('en-GB').format([...names].map((name) => `\`${name}\``));
 }

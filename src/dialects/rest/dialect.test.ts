@@ -174,6 +174,13 @@ test.each([
   [{ ...LIST, query: { notify: {} } }, 'the input `notify` is a boolean'],
   [{ ...LIST, route: 'DELETE /all' }, 'the action `list` cannot have the method DELETE'],
   [{ ...LIST, route: 'GET /all/{id}.json' }, 'plain text or one whole `{parameter}`'],
+  [{ ...LIST, route: 'GET /all/:id' }, 'write a parameter as `{id}`'],
+  [{ ...LIST, route: 'GET /all/<id>' }, 'write a parameter as `{id}`'],
+  [{ ...UPDATE, action: 'udpate' }, 'rules on `update` would not apply to `udpate`'],
+  [{ ...UPDATE, action: 'Delete' }, 'rules on `delete` would not apply to `Delete`'],
+  [{ ...UPDATE, action: 'comments' }, 'rules on `comment` would not apply to `comments`'],
+  [{ ...UPDATE, when_empty: 'omitted' }, 'only a `list` or a `get` of one field can be empty'],
+  [{ ...LIST, when_empty: 'omitted' }, 'a bare array cannot be omitted'],
   [{ ...LIST, body: { a: {} } }, 'a GET has no body'],
   [{ ...LIST, paging: { style: 'cursor', parameter: 'at', size: { default: 5 } } }, 'where the next cursor is'],
   [
@@ -190,6 +197,47 @@ test.each([
   [{ route: 'DELETE /x/{id}', action: 'delete', look_up: 'get' }, "`get` needs `team`, which this route's path"],
 ])('the operation %j does not load', (operation, message) => {
   expect(() => tasks({ operations: { get: GET, operation } })).toThrow(message);
+});
+
+test("a field's misspelt action does not load", () => {
+  const resource = { fields: { state: { write: { action: 'transtion' } } } };
+  const operations = { set: { route: 'PATCH /all/{id}', action: 'update', body: { state: 'state' } } };
+  expect(() => tasks({ resource, operations })).toThrow('rules on `transition` would not apply to `transtion`');
+});
+
+test.each(['set', 'post', 'relate', 'commit'])('`%s` is an action of its own', async (action) => {
+  const policy = `@id("own") permit (principal, action == Action::"${action}", resource);`;
+  const { call } = tasks({ operations: { own: { route: 'POST /all/{id}/x:run', action } }, policy });
+  expect((await call('POST', '/tasks/all/1/x:run')).status).toBe(200);
+});
+
+describe('a list with no rows', () => {
+  const listing = (answer, more) => {
+    const operations = { list: { ...LIST, result: 'items', ...more } };
+    return tasks({ operations, answer: () => answer, policy: forbidding('resource.private') }).call(
+      'GET',
+      '/tasks/all',
+    );
+  };
+
+  test.each([
+    [{ json: { items: null } }, {}],
+    [{ status: 204 }, {}],
+    [{ json: { kind: 'list' } }, { when_empty: 'omitted' }],
+    [{ status: 404, json: {} }, { when_empty: 'not_found' }],
+  ])('as %j under %j answers like one whose rows are hidden', async (answer, more) => {
+    for (const given of [answer, { json: { items: [{ id: 1, private: true }] } }]) {
+      expect(await listing(given, more)).toMatchObject({ status: 200, text: '{"items":[]}' });
+    }
+  });
+
+  test.each([
+    [{ json: { error: 'busy' } }, {}, 502],
+    [{ json: [] }, { when_empty: 'omitted' }, 502],
+    [{ status: 404, json: {} }, { when_empty: 'omitted' }, 404],
+  ])('is not made of %j under %j', async (answer, more, status) => {
+    expect((await listing(answer, more)).status).toBe(status);
+  });
 });
 
 test('a filter on an embedded record does not load', () => {

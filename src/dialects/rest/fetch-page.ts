@@ -1,10 +1,11 @@
 import { typed } from '../../connector/value.ts';
-import { valueAt, type Json, type JsonObject } from '../../shape/json.ts';
+import { isObject, valueAt, type Json, type JsonObject } from '../../shape/json.ts';
 import type { Backend } from '../call.ts';
 import { badUpstream } from '../fault.ts';
 import type { Header, UpstreamRequest } from '../http.ts';
 import { answerOf, recordsOf } from '../message.ts';
 import type { Values } from './argument.ts';
+import type { Operation } from './operation.ts';
 import type { Paging } from './paging.ts';
 import { stillThere, under, upstreamRequest, type Asked } from './request.ts';
 
@@ -36,7 +37,7 @@ export async function fetchPage(
   [from, wish]: readonly [position: string | undefined, size: number],
   backend: Backend,
 ): Promise<Fetched> {
-  const { paging, result = [] } = asked.operation;
+  const { paging, whenEmpty } = asked.operation;
   const position = parsePosition(from);
   const { request, offset, skip, size } = requestFor(asked, filters, position, wish);
   const response = stillThere(await backend.send(request));
@@ -44,8 +45,11 @@ export async function fetchPage(
   if (response.status === 422 && [...filters.keys()].some(({ match, values }) => match && !values)) {
     return { records: [], next: undefined };
   }
+  if (response.status === 204 || (response.status === 404 && whenEmpty === 'not_found')) {
+    return { records: [], next: undefined };
+  }
   const body = answerOf(response);
-  const rows = recordsOf(valueAt(body, result));
+  const rows = rowsIn(body, asked.operation);
   const records = rows.slice(skip);
   if (!paging) return { records, next: undefined };
 
@@ -71,6 +75,13 @@ export async function fetchPage(
     throw badUpstream("the backend's pages are not of the size that the connector declares");
   }
   return { records, next: more ? positionAt(end) : undefined };
+}
+
+/** To fail on the backend's way of saying "no rows" would tell the agent when only hidden rows match. */
+function rowsIn(body: Json, { result = [], whenEmpty }: Operation): JsonObject[] {
+  const found = valueAt(body, result);
+  const omitted = found === undefined && whenEmpty === 'omitted' && isObject(body);
+  return found === null || omitted ? [] : recordsOf(found);
 }
 
 function isLinked({ link, reply }: Paging): boolean {

@@ -1,5 +1,5 @@
-import { isAttribute, type Field, type Resource } from '../../connector/model.ts';
-import { suggest, type Report } from '../../connector/problem.ts';
+import { ACTIONS, isAttribute, type Field, type Resource } from '../../connector/model.ts';
+import { isSlipFor, suggest, type Report } from '../../connector/problem.ts';
 import { parameterOf, parseRoute } from '../../connector/route.ts';
 import { buildArgument, type Argument, type Place } from './argument.ts';
 import { buildPaging, type Paging } from './paging.ts';
@@ -26,6 +26,8 @@ export interface Operation {
   readonly fromPath: ReadonlyMap<Field, string>;
   /** Where the reply holds the record or the list, if it holds one. */
   readonly result: readonly string[] | undefined;
+  /** How the backend gives a list with no rows, besides `[]`, `null` and 204. */
+  readonly whenEmpty: OperationFile['when_empty'];
   /** The one field that the route reads or adds to. */
   readonly field: Field | undefined;
   readonly paging: Paging | undefined;
@@ -43,6 +45,8 @@ export function buildOperation(name: string, given: OperationFile, resource: Res
     report(['route'], `the action \`${action}\` cannot have the method ${methods.join(' or ')}`);
   }
   if (result === false && reading) report(['result'], `the reply to a \`${action}\` must hold a result`);
+  checkAction(action, (...problem) => report(['action'], ...problem));
+  checkWhenEmpty(given, (...problem) => report(['when_empty'], ...problem));
 
   const parameters = parametersOf(segments, report);
   const known = (at: string[], key: string): void => {
@@ -103,6 +107,7 @@ export function buildOperation(name: string, given: OperationFile, resource: Res
     written,
     fromPath,
     result: result === false ? undefined : (result?.split('.') ?? []),
+    whenEmpty: given.when_empty,
     field,
     paging,
   };
@@ -112,12 +117,32 @@ function parametersOf(segments: readonly string[], report: Report): string[] {
   if (!segments.every((segment) => /^(\{[^{}]+\}|(?!\.\.?$)[^{}?#%;]+)$/.test(segment))) {
     report(['route'], 'each segment of a route must be plain text or one whole `{parameter}`');
   }
+  for (const segment of segments) {
+    const name = /^[:<](\w+)>?$/.exec(segment)?.[1];
+    if (name) report(['route'], `\`${segment}\` would match only itself`, `write a parameter as \`{${name}}\``);
+  }
   const parameters = segments.flatMap((segment) => parameterOf(segment) ?? []);
   if (new Set(parameters).size < parameters.length) report(['route'], 'the route has a parameter twice');
   return parameters;
 }
 
 type Complain = (message: string, help?: string) => void;
+
+/** Any name is a new action, so a misspelt one would slip past every `forbid` on the one that was meant. */
+function checkAction(action: string, complain: Complain): void {
+  const meant = ACTIONS.find((standard) => isSlipFor(action, standard));
+  if (meant === undefined) return;
+  complain(`rules on \`${meant}\` would not apply to \`${action}\``, `write \`${meant}\`, or a name less like it`);
+}
+
+function checkWhenEmpty({ when_empty: form, action, field, result }: OperationFile, complain: Complain): void {
+  if (form === undefined) return;
+  if (action !== 'list' && (action !== 'get' || field === undefined)) {
+    complain('only a `list` or a `get` of one field can be empty');
+  } else if (form === 'omitted' && result === undefined) {
+    complain('a bare array cannot be omitted', 'say in `result` where the list is');
+  }
+}
 
 function checkFromPath(field: Field, template: string, { path }: OperationFile, complain: Complain): void {
   // Whoever can spell a route can test guesses at the field, so no policy could hide it.
@@ -135,6 +160,7 @@ function checkWritten(field: Field, reading: boolean, fromPath: ReadonlyMap<Fiel
   else if (field.write.resolve) complain('the `rest` dialect has no `write.resolve`');
   else if (field.embeds.length > 0) complain(`\`${field.name}\` holds a record, and cannot be written`);
   else if (fromPath.has(field)) complain(`the route already gives \`${field.name}\``);
+  else checkAction(field.write.action, complain);
 }
 
 function checkField(field: Field, given: OperationFile, written: ReadonlyMap<string, Field>, complain: Complain): void {

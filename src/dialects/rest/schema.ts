@@ -62,6 +62,10 @@ export const restOperationSchema = operationSchema.extend({
     .union([pathSchema, z.literal(false)])
     .optional()
     .describe('Where the reply holds the record or the list. `false`: the reply to this write holds none.'),
+  when_empty: z
+    .enum(['omitted', 'not_found'])
+    .optional()
+    .describe('For a list with no rows, the backend leaves `result` out of its reply, or answers 404.'),
   field: z.string().optional().describe('The route reads this one field of the record, or adds an entry to it.'),
   look_up: z.string().optional().describe('The `get` operation that fetches the record that this one is about.'),
   paging: paging.optional(),

@@ -4,7 +4,7 @@ import { isOnly, outlineOf, type Outline } from './outline.ts';
 const METHODS = ['get', 'post', 'put', 'patch', 'delete'];
 const OTHER_METHODS = ['head', 'options', 'trace'];
 const JSON_TYPE = /^(application\/([\w.-]+\+)?json|\*\/\*)\s*(;|$)/i;
-const SEGMENT = /^(\{[\w.-]+\}|(?!\.\.?$)[^{}?#%;\\\s\p{C}]+)$/u;
+const SEGMENT = /^(\{[\w.-]+\}|(?!\.\.?$|[:<]\w+>?$)[^{}?#%;\\\s\p{C}]+)$/u;
 
 export interface Parameter {
   readonly name: string;
