@@ -68,6 +68,22 @@ describe('with JWTs', () => {
   });
 });
 
+test('a gateway starts with one agent’s file broken, denies that agent and reports it', async () => {
+  const files = { ...FILES, ...ISSUER_KEYS.stringData, 'agents/bot.jira.cedar': 'permit (' };
+  const config = { identity: { jwt: { ...JWT, jwks: 'jwks.json' } } };
+  const obpe = await startObpe({ upstreams: { jira: jira.url }, files, config });
+  try {
+    const status = async (key, name) =>
+      (await obpe.call('GET', issue(key), undefined, { authorization: `Bearer ${await serviceAccountToken(name)}` }))
+        .status;
+    expect([await status('ENG-1', 'bot'), await status('SEC-1', 'sec')]).toEqual([403, 200]);
+    expect(await obpe.metric('obpe_bundle_problems')).toBe(1);
+    expect(obpe.program.stderr).toMatch(/"error".*bot.jira.cedar:1/);
+  } finally {
+    await obpe.stop();
+  }
+});
+
 describe('with mTLS', () => {
   const folder = mkdtempSync(join(tmpdir(), 'obpe-'));
   const [cert, key] = ['pem', 'key'].map((kind) => (name) => join(folder, `${name}.${kind}`));

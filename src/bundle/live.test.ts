@@ -75,3 +75,12 @@ test('it does not start on an error in any tier', () => {
   write('agents/bot.jira.cedar', 'permit (');
   expect(start).toThrow('bot.jira.cedar:1');
 });
+
+test('another agent’s broken file denies it alone at the start too; one’s own, or one of no principal, stops the start', () => {
+  write('agents/other.jira.cedar', 'permit (');
+  expect([...start({ identity: { static: 'bot' } }).current.broken]).toEqual(['other']);
+  expect(live.firstErrors).toHaveLength(1);
+  expect(() => start({ identity: { static: 'other' } })).toThrow('other.jira.cedar');
+  write('agents/bto.jira.cedar', permit('strict'));
+  expect(() => start({ identity: { static: 'bot' } })).toThrow('unknown principal');
+});

@@ -1,17 +1,22 @@
 import { statSync } from 'node:fs';
 import type { Config } from '../config/config.ts';
+import type { Problem } from '../connector/problem.ts';
 import type { Bundle } from './bundle.ts';
 import { DISK } from './files.ts';
-import { compileBundle, strictly, type BundleConfig } from './load.ts';
-import { reload, type Loaded, type Reloaded } from './reload.ts';
+import { compileBundle, strictly, type BundleConfig, type Compiled } from './load.ts';
+import { agentOf, reload, type Loaded, type Reloaded } from './reload.ts';
 
 const POLL_MS = 500;
 /** A change is read only once it has been still for this long, so that a file half written is not taken for whole. */
 const SETTLE_MS = 100;
 
+type LiveConfig = BundleConfig & Pick<Config, 'onInvalidBundle' | 'identity'>;
+
 /** The bundle in force. It follows its files, whether they are edited or swapped as a mounted ConfigMap's are. */
 export class LiveBundle {
-  readonly #config: BundleConfig & Pick<Config, 'onInvalidBundle'>;
+  /** The errors that the first load found in agents' files. Those agents are denied. */
+  readonly firstErrors: readonly Problem[];
+  readonly #config: LiveConfig;
   readonly #onReload: (outcome: Reloaded | Error) => void;
   #loaded: Loaded;
   #closed = false;
@@ -19,13 +24,14 @@ export class LiveBundle {
   #seen: string;
   #timer: NodeJS.Timeout;
 
-  /** Throws a `LoadError` if the first load finds any error. */
-  constructor(config: BundleConfig & Pick<Config, 'onInvalidBundle'>, onReload: (outcome: Reloaded | Error) => void) {
+  /** Throws a `LoadError` if the first load finds an error, other than in the file of one agent among several. */
+  constructor(config: LiveConfig, onReload: (outcome: Reloaded | Error) => void) {
     const started = Date.now();
     const compiled = compileBundle(config, DISK);
     this.#config = config;
     this.#onReload = onReload;
-    this.#loaded = { bundle: strictly(compiled), reading: compiled.reading };
+    this.#loaded = { bundle: firstBundle(compiled, config.identity), reading: compiled.reading };
+    this.firstErrors = compiled.agentErrors;
     this.#paths = [...compiled.reading.tried];
     this.#seen = changedSince(this.#paths, started) ? '' : signature(this.#paths);
     this.#timer = setTimeout(() => this.#poll(), POLL_MS).unref();
@@ -69,6 +75,14 @@ export class LiveBundle {
     const changed = now !== this.#seen && now !== settling;
     this.#timer = setTimeout(() => this.#poll(changed ? now : undefined), changed ? SETTLE_MS : POLL_MS).unref();
   }
+}
+
+/** One agent's mistake must not keep the others' processor from starting. A file of no principal must, as it denies nobody. */
+function firstBundle(compiled: Compiled, identity: Config['identity']): Bundle {
+  const isAnothers = (agent: string): boolean =>
+    !!compiled.bundle?.broken.has(agent) && !(identity.kind === 'static' && identity.principal === agent);
+  const contained = compiled.agentErrors.every((problem) => isAnothers(agentOf(problem)));
+  return (contained && compiled.bundle) || strictly(compiled);
 }
 
 /** It changes when any of these files or folders does. */

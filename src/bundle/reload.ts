@@ -56,7 +56,8 @@ export function reload(config: BundleConfig, files: Files, last: Loaded): Reload
   return { bundle, reading, departed, errors: [...errors.values()], agentErrors, leftBehind, paths };
 }
 
-function agentOf({ file }: Problem): string {
+/** The agent whose file has this problem. */
+export function agentOf({ file }: Problem): string {
   return basename(file).split('.')[0] ?? '';
 }
 

@@ -37,6 +37,8 @@ export class Site {
     this.bundle = bundle;
     this.store = openStore(location);
     this.audit = new AuditLog(config.audit);
+    for (const problem of bundle.firstErrors) log.error(formatProblem(problem));
+    this.metrics.bundleProblems.set(bundle.firstErrors.length);
     this.#warn();
   }
 

@@ -45,7 +45,7 @@ test('a static identity ignores what the agent says of itself', async () => {
 test('mTLS believes the verified SAN alone, and only as a subject', async () => {
   const identify = identifier({ kind: 'mtls', ca: '' });
   expect(await who(identify, { peer: 'spiffe://test/bot' })).toBe('bot');
-  expect(await who(identify, { peer: 'admin' })).toBe(UNKNOWN);
+  expect(await who(identify, { peer: 'admin' })).toBe('denied: no principal has the subject `admin`');
   expect(await who(identify, { headers: [['x-forwarded-client-cert', 'URI=spiffe://test/bot']] })).toBe(UNKNOWN);
 });
 
@@ -65,7 +65,7 @@ describe('a JWT', () => {
     ['signed with another key', () => token({}, theirs.privateKey), 'SIGNATURE'],
     ['signed with the public key as a secret', () => token({}, Buffer.from(keySet(ours)), 'HS256'), 'ALG_NOT_ALLOWED'],
     ['with no signature', () => new UnsecuredJWT(claims()).encode(), 'ALG_NOT_ALLOWED'],
-    ['whose subject is a principal’s name', () => token({ sub: 'admin' }), 'no known principal'],
+    ['whose subject is a principal’s name', () => token({ sub: 'admin' }), 'no principal has the subject `admin`'],
     ['of more than 16 KiB', () => token({ pad: 'x'.repeat(16_384) }), 'no usable token'],
     ['that is empty', () => '', 'no usable token'],
   ])('%s is denied', async (_, make, why) => {
@@ -83,7 +83,7 @@ describe('a JWT', () => {
     const identify = identifier(JWT);
     const [brief, long] = [bearer(await token({ exp: seconds(2) })), bearer(await token())];
     expect([await who(identify, brief), await who(identify, long)]).toEqual(['bot', 'bot']);
-    expect(await who(identify, long, principalsOf({ admin: {} }))).toBe(UNKNOWN);
+    expect(await who(identify, long, principalsOf({ admin: {} }))).toContain('no principal has the subject');
     later(8000);
     expect(await who(identify, brief)).toContain('ERR_JWT_EXPIRED');
     writeFileSync(JWT.jwks, keySet(theirs));

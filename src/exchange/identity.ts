@@ -21,10 +21,10 @@ export function identifier(identity: Identity): Identify {
     case 'static':
       return (_, { byName }) => known(byName.get(identity.principal));
     case 'mtls':
-      return ({ peer }, { bySubject }) => known(peer === undefined ? undefined : bySubject.get(peer));
+      return ({ peer }, principals) => withSubject(peer, principals);
     case 'jwt': {
       const subjectOf = verifier(identity);
-      return async (request, { bySubject }) => known(bySubject.get(await subjectOf(tokenOf(request))));
+      return async (request, principals) => withSubject(await subjectOf(tokenOf(request)), principals);
     }
   }
 }
@@ -43,6 +43,14 @@ export function readKeys(file: string): JSONWebKeySet {
 
 function known(principal: Principal | undefined): Principal {
   if (!principal) throw denied('the caller is no known principal');
+  return principal;
+}
+
+/** The subject is verified, so the audit line may name it. */
+function withSubject(subject: string | undefined, { bySubject }: Principals): Principal {
+  if (!subject) return known(undefined);
+  const principal = bySubject.get(subject);
+  if (!principal) throw denied(`no principal has the subject \`${subject}\``);
   return principal;
 }
 

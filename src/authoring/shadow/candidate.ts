@@ -2,19 +2,22 @@ import type { Bundle } from '../../bundle/bundle.ts';
 import { attempt, DISK } from '../../bundle/files.ts';
 import { LiveBundle, signature } from '../../bundle/live.ts';
 import { compileBundle, type BundleConfig } from '../../bundle/load.ts';
+import type { Config } from '../../config/config.ts';
 import type { Problem } from '../../connector/problem.ts';
 
 const POLL_MS = 500;
 
+type CandidateConfig = BundleConfig & Pick<Config, 'identity'>;
+
 /** A bundle that follows its files as the enforced one does, but need not load to begin with. */
 export class Candidate {
-  readonly #config: BundleConfig;
+  readonly #config: CandidateConfig;
   readonly #onLoad: (problems: readonly Problem[] | Error) => void;
   #live: LiveBundle | undefined;
   #timer: NodeJS.Timeout | undefined;
 
   /** `onLoad` hears of every load, good or bad. Nothing is thrown. */
-  constructor(config: BundleConfig, onLoad: (problems: readonly Problem[] | Error) => void) {
+  constructor(config: CandidateConfig, onLoad: (problems: readonly Problem[] | Error) => void) {
     this.#config = config;
     this.#onLoad = onLoad;
   }
@@ -52,6 +55,6 @@ export class Candidate {
         ),
     );
     if (!this.#live) this.#timer = setInterval(() => signature(paths) !== seen && this.reload(), POLL_MS).unref();
-    this.#onLoad(problems);
+    this.#onLoad(this.#live?.firstErrors ?? problems);
   }
 }
