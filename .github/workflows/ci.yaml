@@ -19,6 +19,7 @@ jobs:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
         with: { node-version: '${{ matrix.node }}', cache: npm }
+      - run: make lint
       - run: make test
 
   kind:

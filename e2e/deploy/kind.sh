@@ -9,8 +9,12 @@ done
 cluster=obpe-e2e-$$
 work=$(mktemp -d)
 export KUBECONFIG=$work/kubeconfig
+report() {
+  kubectl describe pods
+  for pod in $(kubectl get pods --output name); do kubectl logs "$pod" --all-containers --prefix --ignore-errors; done
+}
 finish() {
-  [ $? = 0 ] || { kubectl describe pods; kubectl logs --selector obpe/processor --all-containers --prefix; } || true
+  [ $? = 0 ] || report || true
   kind delete cluster --name "$cluster"
   rm -rf "$work"
 }
