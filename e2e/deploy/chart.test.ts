@@ -1,4 +1,4 @@
-import { cpSync, mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseConfig } from '../../src/config/load.ts';
@@ -25,11 +25,14 @@ function secretsByContainer(workload) {
   return Object.fromEntries(all.filter(([, keys]) => keys.length > 0));
 }
 
-function renderExampleChart() {
+/** The example of an agent’s own chart, with another workload in place of its Job if one is given. */
+function renderExampleChart(workload = undefined) {
   const folder = mkdtempSync(join(tmpdir(), 'obpe-chart-'));
   try {
     cpSync(join(PACKAGE_ROOT, 'deploy/examples/agent-chart'), folder, { recursive: true });
     cpSync(CHART, join(folder, 'charts/obpe'), { recursive: true });
+    const template = `{{ include "obpe.protect" (list .Subcharts.obpe ${JSON.stringify(JSON.stringify(workload))}) }}`;
+    if (workload) writeFileSync(join(folder, 'templates/job.yaml'), template);
     return render({}, folder);
   } finally {
     rmSync(folder, { recursive: true });
@@ -144,6 +147,48 @@ test('another chart’s Job gets the sidecar, which starts after the firewall an
   ]);
 });
 
+test('a CronJob gets the sidecar, and runs one pod at a time on SQLite', () => {
+  const template = { spec: { containers: [{ name: 'agent', securityContext: { runAsUser: 1000 } }] } };
+  const cronJob = (job) => ({ kind: 'CronJob', spec: { jobTemplate: { spec: { template, ...job } } } });
+  const { spec } = renderExampleChart(cronJob({})).find(({ kind }) => kind === 'CronJob');
+  expect(spec.concurrencyPolicy).toBe('Forbid');
+  expect(containersOf(spec.jobTemplate)[0].name).toBe('obpe-firewall');
+  expect(podOf(spec.jobTemplate).metadata.labels).toHaveProperty(['obpe/agent']);
+  expect(() => renderExampleChart(cronJob({ parallelism: 2 }))).toThrow('multiply every budget');
+});
+
+test('each sidecar has started before the agent does', () => {
+  const agent = find(rendered['sidecar with approvals on SQLite'], 'Deployment', 'agent');
+  const sidecars = containersOf(agent).filter(({ restartPolicy }) => restartPolicy === 'Always');
+  expect(sidecars.map(({ startupProbe }) => !!startupProbe)).toEqual([true, true, true]);
+});
+
+test('the user’s settings reach the agent’s, the gateway’s and the test’s pods', () => {
+  const mode = 'gateway with a cluster’s own settings';
+  const { agent, gateway, networkPolicy } = MODES[mode];
+  const [agentPod, gatewayPod] = ['agent', 'gateway'].map((name) => podOf(find(rendered[mode], 'Deployment', name)));
+  expect(agentPod.metadata).toMatchObject({ labels: agent.podLabels, annotations: agent.podAnnotations });
+  expect(agentPod.spec.securityContext.runAsUser).toBe(2000);
+  expect(agentPod.spec.containers[0].securityContext).not.toHaveProperty('runAsUser');
+  expect(gatewayPod.metadata).toMatchObject({ labels: gateway.podLabels, annotations: gateway.podAnnotations });
+  expect(containersOf(gatewayPod).map(({ name }) => name)).toEqual([
+    'database-proxy',
+    'obpe-envoy-config',
+    'obpe-processor',
+    'obpe-envoy',
+  ]);
+  expect(find(rendered[mode], 'Pod', 'test')).toMatchObject({
+    metadata: { annotations: { ...agent.podAnnotations, 'helm.sh/hook': 'test' } },
+    spec: { nodeSelector: agent.pod.nodeSelector },
+  });
+  expect(find(rendered[mode], 'NetworkPolicy', 'agent').spec.egress.at(-1)).toEqual(networkPolicy.agentEgress[0]);
+});
+
+test('every container of the demo asks for resources, as a quota requires', () => {
+  const containers = workloads(rendered.default).flatMap(containersOf);
+  expect(containers.filter(({ resources }) => !resources?.requests).map(({ name }) => name)).toEqual([]);
+});
+
 describe('the chart refuses', () => {
   const container = (fields) => ({ agent: { container: fields } });
   const security = (securityContext) => container({ securityContext });
@@ -206,6 +251,7 @@ describe('the chart refuses', () => {
     ],
     ['a gateway with a static identity', { mode: 'gateway' }, 'every caller would be that principal'],
     ['a database password in the values', { config: { store: 'postgres://obpe:password@db/obpe' } }, 'store'],
+    ['keys that no volume holds', { config: { identity: { jwt: { ...JWT, jwks: 'jwks.json' } } } }, 'jwks'],
     ['an address that the chart sets', { config: { listen: '0.0.0.0:80' } }, 'listen'],
     ['a real backend under the demo policy', { mocks: [], config: { upstreams: { jira } } }, '`bundle.owner` needs'],
     ['a real backend with a mock’s name', { config: { upstreams: { jira } } }, 'both a mock and an upstream'],

@@ -2,6 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { loadBundle } from '../../src/bundle/load.ts';
+import { ruleIds } from '../../src/bundle/testing/site.ts';
 import { loadConfig } from '../../src/config/load.ts';
 import { runEnvoy } from '../../src/envoy/launch.ts';
 import { startJiraMock } from '../../src/mocks/jira/index.ts';
@@ -27,6 +28,15 @@ test.each(Object.keys(MODES))('the files load with no warning: %s', (mode) => {
   ];
   const config = layOut([...render(MODES[mode]), ...secrets], newRoot());
   expect(loadBundle(loadConfig(config)).warnings).toEqual([]);
+});
+
+test('`bundle.shadow` is the candidate for the owner’s policy, and without it there is none', () => {
+  const configOf = (values) => loadConfig(layOut(render(values), newRoot()));
+  const rule = '@id("candidate") permit (principal, action == Action::"get", resource is Issue);';
+  const config = configOf({ bundle: { shadow: { files: { 'jira.cedar': rule } } } });
+  expect(ruleIds(loadBundle({ ...config, ...config.shadow }).owner)).toEqual(['candidate']);
+  expect(ruleIds(loadBundle(config).owner)).not.toContain('candidate');
+  expect(configOf({}).shadow).toBeUndefined();
 });
 
 describe('the chart’s files, served by local processes', () => {

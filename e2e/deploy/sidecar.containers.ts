@@ -152,3 +152,17 @@ test('an update of the owner’s ConfigMap holds a call, and the hold outlives t
   pod = await cluster.start(workload);
   expect((await asAgent(callScript(`/.obpe/deferrals/${held.id}`))).body).toContain('pending');
 }, 120_000);
+
+test('while the approval service is down, the agent can serve a port of its own but not that one', async () => {
+  await pod.containers['obpe-approvals'].stop({ timeout: 20_000, remove: false });
+  const ports = [3000, PORT.approvals];
+  const serve = `for (const port of [${ports}]) require('net').createServer((s) => s.destroy()).listen(port, () => console.log(port))`;
+  await asAgent(`
+    import { spawn } from 'node:child_process';
+    let said = '';
+    spawn('node', ['-e', ${JSON.stringify(serve)}], { detached: true }).stdout.on('data', (text) => {
+      if ((said += text).includes(${PORT.approvals})) process.stdout.write('true', () => process.exit());
+    });`);
+  const [own, approvals] = ports.map((port) => `tcp ${pod.ip} ${port}`);
+  expect(await mock.node('mock', reachScript([own, approvals]))).toEqual([own]);
+}, 60_000);

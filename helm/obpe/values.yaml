@@ -8,7 +8,7 @@ image:
   repository: obpe
   tag: '' # the chart's appVersion
   pullPolicy: IfNotPresent
-envoyImage: envoyproxy/envoy:v1.40.2
+envoyImage: envoyproxy/envoy:v1.40.2 # not a distroless one: a probe and a hook need `bash` and `sleep`
 imagePullSecrets: []
 
 # Keys of obpe.yaml. The chart itself sets the addresses and the bundle's paths. A path of the form
@@ -21,6 +21,7 @@ bundle:
   agents: { configMap: '', files: {} }
   principals: { configMap: '', files: {} } # holds principals.yaml
   connectors: { configMap: '', files: {} } # mounted at /etc/obpe/connectors
+  shadow: { configMap: '', files: {} } # a candidate for `owner`, which is compared and not enforced
 
 # Mock backends, each an upstream of the same name: jira, servicenow, github, mcp.
 mocks: [jira]
@@ -29,11 +30,12 @@ agent:
   # Set to false if your own chart has the agent, and passes it through the template `obpe.protect`.
   enabled: true
   replicas: 1
-  # Fields of the agent's container, such as image, command and env.
-  container:
-    securityContext: { runAsUser: 1000, runAsGroup: 1000 }
+  # Fields of the agent's container, such as image, command and env. Its user and group are 1000, unless it or `pod` says otherwise.
+  container: {}
   # Fields of the pod's spec, such as volumes and nodeSelector.
   pod: {}
+  podLabels: {}
+  podAnnotations: {}
 
 # What the agent may reach besides Envoy.
 egress:
@@ -51,12 +53,16 @@ networkPolicy:
   gatewayFrom: []
   # Ingress rules for ports that the agent itself serves.
   agentIngress: []
+  # Egress rules to pods that the agent calls. In sidecar mode, `egress.allow` must list their Service's address too.
+  agentEgress: []
 
 gateway:
   replicas: 1
   autoscaling: { enabled: false, maxReplicas: 6, cpuPercent: 70 }
-  # Fields of the pod's spec, such as affinity.
+  # Fields of the pod's spec, such as affinity. Its containers join obpe's, and are trusted as those are.
   pod: {}
+  podLabels: {}
+  podAnnotations: {}
 
 # The volume that holds SQLite, unless `config.store` names PostgreSQL.
 persistence:

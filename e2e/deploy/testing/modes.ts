@@ -13,6 +13,13 @@ const OWN_BUNDLE = {
   principals: { files: { 'principals.yaml': 'version: 1\nprincipals: { triage-bot: { clearance: internal } }' } },
 };
 
+const DATABASE_PROXY = {
+  name: 'database-proxy',
+  image: 'proxy:1',
+  restartPolicy: 'Always',
+  securityContext: { runAsNonRoot: true, allowPrivilegeEscalation: false, capabilities: { drop: ['ALL'] } },
+};
+
 export const MODES = {
   default: {},
   'sidecar with a real backend': {
@@ -43,6 +50,22 @@ export const MODES = {
     mode: 'gateway',
     config: { identity: { jwt: JWT }, store: POSTGRES, approvals: APPROVALS },
     gateway: { replicas: 2, autoscaling: { enabled: true } },
+  },
+  'gateway with a cluster’s own settings': {
+    mode: 'gateway',
+    config: { identity: { jwt: JWT }, store: POSTGRES },
+    bundle: { shadow: OWN_BUNDLE.owner },
+    agent: {
+      pod: { securityContext: { runAsUser: 2000 }, nodeSelector: { pool: 'agents' } },
+      podLabels: { team: 'support' },
+      podAnnotations: { 'linkerd.io/inject': 'disabled' },
+    },
+    gateway: {
+      pod: { initContainers: [DATABASE_PROXY] },
+      podLabels: { team: 'platform' },
+      podAnnotations: { 'linkerd.io/inject': 'disabled' },
+    },
+    networkPolicy: { agentEgress: [{ to: [{ podSelector: { matchLabels: { app: 'model' } } }] }] },
   },
   'gateway with mTLS on IPv6': {
     mode: 'gateway',

@@ -12,6 +12,9 @@
 {{- if $config.approvals }}
   {{- $_ := set $config.approvals "listen" (printf "%s:%v" $bind .Values.ports.approvals) }}
 {{- end }}
+{{- if (include "obpe.bundleParts" . | fromYaml).shadow }}
+  {{- $_ := set $config "shadow" (dict "policies" (dict "owner" "/etc/obpe/shadow")) }}
+{{- end }}
 {{- toYaml (merge (dict
   "version" 1
   "listen" (printf "%s:%v" (ternary "127.0.0.1" $bind (eq .Values.mode "sidecar")) .Values.ports.envoy)
@@ -23,6 +26,12 @@
   "upstreams" $upstreams
   "store" ($config.store | default "sqlite:/var/lib/obpe/obpe.db")
 ) $config) }}
+{{- end }}
+
+{{/* The parts of the bundle that are mounted. The shadow is only if it is given: an empty one would deny every call. */}}
+{{- define "obpe.bundleParts" -}}
+{{- $shadow := .Values.bundle.shadow }}
+{{- toYaml (omit .Values.bundle (ternary "shadow" "" (empty (or $shadow.configMap $shadow.files)))) }}
 {{- end }}
 
 {{/* Not empty when the demo policy is in force. It never is beside a real backend, or beside any policy of the user's. */}}

@@ -9,6 +9,11 @@ capabilities: { drop: [ALL] }
 seccompProfile: { type: RuntimeDefault }
 {{- end }}
 
+{{/* For a container of the demo or the test. A namespace with a quota rejects one that names none. */}}
+{{- define "obpe.smallResources" -}}
+{ requests: { cpu: 10m, memory: 64Mi }, limits: { memory: 256Mi } }
+{{- end }}
+
 {{/* What every container that runs `obpe` has. Takes (list $ name resources). */}}
 {{- define "obpe.container" -}}
 {{- $root := first . -}}
@@ -22,7 +27,7 @@ securityContext: {{- include "obpe.restricted" (include "obpe.uid.processor" .) 
 
 {{/* Whole folders, as a `subPath` mount never sees an update. Takes (list $ container). */}}
 {{- define "obpe.bundleMounts" -}}
-{{- range prepend (keys (first .).Values.bundle | sortAlpha) "config" }}
+{{- range prepend (include "obpe.bundleParts" (first .) | fromYaml | keys | sortAlpha) "config" }}
 - { name: obpe-{{ . }}, mountPath: /etc/obpe/{{ . }}, readOnly: true }
 {{- end }}
 {{- if not (first .).Values.config.store }}
@@ -105,6 +110,10 @@ volumeMounts:
 args: [approvals, serve, --config, /etc/obpe/config/obpe.yaml]
 ports:
   - { name: obpe-approvals, containerPort: {{ .Values.ports.approvals }} }
+startupProbe:
+  tcpSocket: { port: {{ .Values.ports.approvals }} }
+  periodSeconds: 1
+  failureThreshold: 120
 readinessProbe:
   tcpSocket: { port: {{ .Values.ports.approvals }} }
   periodSeconds: 5
@@ -117,7 +126,7 @@ volumeMounts: {{- include "obpe.bundleMounts" (list . "approvals") | indent 2 }}
 - { name: obpe-socket, emptyDir: { medium: Memory, sizeLimit: 1Mi } }
 - { name: obpe-envoy-config, emptyDir: { medium: Memory, sizeLimit: 4Mi } }
 - { name: obpe-config, configMap: { name: {{ $name }}-config } }
-{{- range $part, $source := .Values.bundle }}
+{{- range $part, $source := include "obpe.bundleParts" . | fromYaml }}
 - { name: obpe-{{ $part }}, configMap: { name: {{ $source.configMap | default (printf "%s-%s" $name $part) | quote }} } }
 {{- end }}
 - name: obpe-state
@@ -177,5 +186,9 @@ volumeMounts: {{- include "obpe.bundleMounts" (list . "approvals") | indent 2 }}
     {{- fail "several replicas on SQLite would multiply every budget: set `config.store` to PostgreSQL" }}
   {{- end }}
   {{- if eq $workload.kind "Deployment" }}{{ $_ := set $workload.spec "strategy" (dict "type" "Recreate") }}{{ end }}
+  {{- if eq $workload.kind "CronJob" }}
+    {{- /* `Replace` would start the next pod while the last one is still ending. */}}
+    {{- $_ := set $workload.spec "concurrencyPolicy" "Forbid" }}
+  {{- end }}
 {{- end }}
 {{- end }}

@@ -9,6 +9,10 @@
 :NAMESERVERS -
 -A OUTPUT -m owner --uid-owner {{ include "obpe.uid.processor" . }} -j ACCEPT
 -A OUTPUT -m owner --uid-owner {{ include "obpe.uid.envoy" . }} -j ACCEPT
+{{- /* While a sidecar restarts its port is free, and whoever listened there would get an approver's token. */}}
+{{- range $root.Values.ports }}
+-A OUTPUT -p tcp --sport {{ . }} --tcp-flags SYN,ACK SYN,ACK -j DROP
+{{- end }}
 -A OUTPUT -m conntrack --ctstate ESTABLISHED,RELATED -j ACCEPT
 {{- if $six }}
 {{- /* The kernel's own multicast listener reports and neighbour discovery. */}}

@@ -1,16 +1,17 @@
 {{/*
-Puts an agent's Deployment, StatefulSet, Job or Pod under obpe, and prints it. Takes this chart's context and the
-workload's YAML:
+Puts an agent's Deployment, StatefulSet, Job, CronJob or Pod under obpe, and prints it. Takes this chart's context and
+the workload's YAML:
 
   {{ include "obpe.protect" (list .Subcharts.obpe (include "my.deployment" .)) }}
 */}}
 {{- define "obpe.protect" -}}
 {{- $root := first . }}
 {{- $workload := last . | fromYaml }}
-{{- if not (has $workload.kind (list "Deployment" "StatefulSet" "Job" "Pod")) }}
-  {{- fail (printf "`obpe.protect` takes one Deployment, StatefulSet, Job or Pod, and got: %v" ($workload.Error | default $workload.kind)) }}
+{{- if not (has $workload.kind (list "Deployment" "StatefulSet" "Job" "CronJob" "Pod")) }}
+  {{- fail (printf "`obpe.protect` takes one Deployment, StatefulSet, Job, CronJob or Pod, and got: %v" ($workload.Error | default $workload.kind)) }}
 {{- end }}
-{{- $template := $workload.spec.template | default $workload }}
+{{- $spec := dig "jobTemplate" "spec" $workload.spec $workload.spec }}
+{{- $template := $spec.template | default $workload }}
 {{- $pod := $template.spec }}
 {{- include "obpe.checkAgent" (list $root $pod) }}
 
@@ -39,7 +40,7 @@ workload's YAML:
     {{- $containers = append $containers (set (include "obpe.container.approvals" $root | fromYaml) "restartPolicy" "Always") }}
   {{- end }}
   {{- $_ := set $pod "initContainers" (concat $containers ($pod.initContainers | default list)) }}
-  {{- include "obpe.guardStore" (list $root $workload ($workload.spec.replicas | default $workload.spec.parallelism)) }}
+  {{- include "obpe.guardStore" (list $root $workload ($spec.replicas | default $spec.parallelism)) }}
 {{- end }}
 {{- $_ := set $template "metadata" ($template.metadata | default dict) }}
 {{- $_ := set $template.metadata "labels" ($template.metadata.labels | default dict) }}

@@ -3,6 +3,13 @@
 {{- if not $container.image }}
   {{- $idle := list "sh" "-c" "trap exit TERM; sleep infinity & wait" }}
   {{- $_ := merge $container (dict "image" (include "obpe.image" .) "imagePullPolicy" .Values.image.pullPolicy "command" $idle) }}
+  {{- $_ := merge $container (dict "resources" (include "obpe.smallResources" . | fromYaml)) }}
+{{- end }}
+{{- $_ := set $container "securityContext" ($container.securityContext | default dict) }}
+{{- range list "runAsUser" "runAsGroup" }}
+  {{- if not (or (hasKey $container.securityContext .) (hasKey ($.Values.agent.pod.securityContext | default dict) .)) }}
+    {{- $_ := set $container.securityContext . 1000 }}
+  {{- end }}
 {{- end }}
 {{- $pod := merge (deepCopy .Values.agent.pod) (dict "serviceAccountName" (print (include "obpe.name" .) "-agent")) }}
 {{- $_ := set $pod "containers" (prepend ($pod.containers | default list) $container) -}}
@@ -15,8 +22,8 @@ spec:
     matchLabels: { {{ include "obpe.role" (list . "workload") }} }
   template:
     metadata:
-      labels: { {{ include "obpe.role" (list . "workload") }} }
-      annotations: { kubectl.kubernetes.io/default-container: {{ $container.name | quote }} }
+      labels: {{ merge (include "obpe.role" (list . "workload") | fromYaml) .Values.agent.podLabels | toJson }}
+      annotations: {{ merge (dict "kubectl.kubernetes.io/default-container" $container.name) .Values.agent.podAnnotations | toJson }}
     spec: {{- toYaml $pod | nindent 6 }}
 {{- end }}
 

@@ -4,7 +4,7 @@ kind: ConfigMap
 metadata: {{- include "obpe.metadata" (list . "config") | nindent 2 }}
 data:
   obpe.yaml: | {{- include "obpe.config" . | nindent 4 }}
-{{- range $part, $source := .Values.bundle }}
+{{- range $part, $source := include "obpe.bundleParts" . | fromYaml }}
 {{- if not $source.configMap }}
 {{- $files := deepCopy ($source.files | default dict) }}
 {{- if and (not $files) (include "obpe.isDemo" $) }}

@@ -9,8 +9,11 @@
   {{- $containers = append $containers (include "obpe.container.approvals" . | fromYaml) }}
 {{- end }}
 {{- $first := list (include "obpe.container.envoyConfig" . | fromYaml) (include "obpe.container.processor" . | fromYaml) }}
-{{- $pod := merge (dict "initContainers" $first "containers" $containers) (deepCopy .Values.gateway.pod) (dict "terminationGracePeriodSeconds" 60) }}
+{{- $pod := merge (deepCopy .Values.gateway.pod) (dict "terminationGracePeriodSeconds" 60) }}
+{{- $_ := set $pod "initContainers" (concat ($pod.initContainers | default list) $first) }}
+{{- $_ := set $pod "containers" (concat $containers ($pod.containers | default list)) }}
 {{- $deployment := include "obpe.deployment" (list . "gateway" $roles $pod) | fromYaml }}
+{{- $_ := merge $deployment.spec.template.metadata (dict "labels" .Values.gateway.podLabels "annotations" .Values.gateway.podAnnotations) }}
 {{- if not $scaling.enabled }}{{ $_ := set $deployment.spec "replicas" .Values.gateway.replicas }}{{ end }}
 {{- include "obpe.guardStore" (list . $deployment $most) }}
 {{ toYaml $deployment }}

@@ -1,6 +1,6 @@
 {{- define "obpe.container.mock" -}}
 {{- $port := include "obpe.mockPort" . }}
-{{- $resources := dict "requests" (dict "cpu" "10m" "memory" "64Mi") "limits" (dict "memory" "256Mi") }}
+{{- $resources := include "obpe.smallResources" . | fromYaml }}
 {{ include "obpe.container" (list (first .) "mock" $resources) }}
 args: [mock, {{ last . }}, --listen, '{{ (first .).Values.bindAddress }}:{{ $port }}']
 ports:

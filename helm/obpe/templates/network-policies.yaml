@@ -20,7 +20,7 @@ spec:
 {{- $outward := prepend $rules.backends (dict "ports" $dnsPorts) }}
 {{ include "obpe.networkPolicy" (list . "agent") }}
   ingress: {{ toJson $rules.agentIngress }}
-  {{- if or $gateway .Values.egress.dns .Values.egress.allow }}
+  {{- if or $gateway .Values.egress.dns .Values.egress.allow $rules.agentEgress }}
   egress:
     {{- if $gateway }}
     - to: [{{ include "obpe.peer" (list . "gateway") }}]
@@ -35,6 +35,9 @@ spec:
     {{- range .Values.egress.allow }}
     - to: [{ ipBlock: {{ pick . "cidr" "except" | toJson }} }]
       ports: [{{ pick . "port" "protocol" | toJson }}]
+    {{- end }}
+    {{- range $rules.agentEgress }}
+    - {{ toJson . }}
     {{- end }}
   {{- end }}
 ---

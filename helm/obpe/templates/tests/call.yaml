@@ -4,16 +4,18 @@
 {{- if eq .Values.mode "sidecar" }}{{ $closed = list (list "127.0.0.1" .Values.ports.admin) }}{{ end }}
 {{- range .Values.mocks }}
   {{- $closed = append $closed (list (printf "%s-mock-%s" $name .) (include "obpe.mockPort" $ | int)) }}
-{{- end -}}
+{{- end }}
+{{- $hook := dict "helm.sh/hook" "test" "helm.sh/hook-delete-policy" "before-hook-creation,hook-succeeded" -}}
 apiVersion: v1
 kind: Pod
 metadata: {{- include "obpe.metadata" (list . "test") | nindent 2 }}
-  annotations:
-    helm.sh/hook: test
-    helm.sh/hook-delete-policy: before-hook-creation,hook-succeeded
+  annotations: {{ merge $hook .Values.agent.podAnnotations | toJson }}
 spec:
   restartPolicy: Never
   serviceAccountName: {{ .Values.agent.pod.serviceAccountName | default (print $name "-agent") | quote }}
+  {{- range $key, $value := pick .Values.agent.pod "nodeSelector" "tolerations" "imagePullSecrets" }}
+  {{ $key }}: {{ toJson $value }}
+  {{- end }}
   containers:
     - name: test
       image: {{ include "obpe.image" . | quote }}
@@ -23,6 +25,7 @@ spec:
         - { name: TEST_PATH, value: {{ .Values.test.path | quote }} }
         - { name: TEST_HIDDEN, value: {{ .Values.test.hidden | quote }} }
         - { name: TEST_CLOSED, value: {{ toJson $closed | quote }} }
+      resources: {{ include "obpe.smallResources" . }}
       securityContext: { runAsUser: 1000, runAsGroup: 1000, readOnlyRootFilesystem: true }
 {{- end }}
 
