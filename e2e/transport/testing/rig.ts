@@ -190,6 +190,7 @@ export function removeFilter(manager, name) {
 export function buffered(manager, listener) {
   const modes = { request_body_mode: 'BUFFERED', response_body_mode: 'BUFFERED' };
   Object.assign(filterOf(manager, 'ext_proc').processing_mode, modes);
+  filterOf(manager, 'ext_proc').message_timeout = '60s';
   listener.per_connection_buffer_limit_bytes = LIMITS.bodyBytes;
   manager.http2_protocol_options.initial_stream_window_size = LIMITS.bodyBytes;
 }
