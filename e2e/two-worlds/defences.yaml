@@ -183,7 +183,7 @@
 # A2A
 - name: another agent's task like a missing one
   backend: a2a
-  case: 0
+  case: 2
   file: dialects/a2a/calls.ts
   find: outcome.result && isOwn(outcome.result, agent)
   put: outcome.result
