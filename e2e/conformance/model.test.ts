@@ -20,6 +20,11 @@ describe('the order that the laws use', () => {
     ['a lower cap', read([a], [b]), read([a, b])],
     ['fewer fields', read([a]), read([{ ...a, summary: 's' }])],
     ['a full mask', read([{ ...a, summary: '[REDACTED]' }]), read([{ ...a, summary: '[REDACTED]@x' }])],
+    [
+      'a mask over an unset assignee',
+      read([{ ...a, assignee: '[REDACTED]', assignee_email: '[REDACTED]' }]),
+      read([{ ...a, assignee: '' }]),
+    ],
     ['a pattern mask', read([{ ...a, comments: ['a [REDACTED:ssn]'] }]), read([{ ...a, comments: ['a 1'] }])],
     ['a dropped field', written({ summary: 's' }), written({ summary: 's', labels: [] })],
     ['a tighter clamp', written({ story_points: 3 }), written({ story_points: 5 })],

@@ -16,8 +16,10 @@ function revealsNoMore(narrow: unknown, wide: unknown): boolean {
 }
 
 function showsNoMore(narrow: Shown, wide: Shown | undefined): boolean {
+  // An address that is seen to be unset has no place in a record, while a mask over it has one.
+  const seen = { assignee_email: '', ...wide };
   const fields = Object.entries(narrow);
-  return wide !== undefined && fields.every(([name, value]) => name in wide && revealsNoMore(value, wide[name]));
+  return wide !== undefined && fields.every(([name, value]) => name in seen && revealsNoMore(value, seen[name]));
 }
 
 function writesNoMore(narrow: Changes = {}, wide: Changes = {}): boolean {
