@@ -67,11 +67,15 @@ export async function measure(run: Run, seconds: number): Promise<Sample> {
 /** Warms each run up, and then takes them in turn, in an order that reverses each round. Gives each one's samples. */
 export async function interleave(
   runs: Record<string, Run>,
-  { warmUp, rounds, seconds }: { warmUp: number; rounds: number; seconds: number },
+  { warmUp, warmCalls = 0, rounds, seconds }: { warmUp: number; warmCalls?: number; rounds: number; seconds: number },
 ): Promise<Record<string, Sample[]>> {
   const names = Object.keys(runs);
   const samples = Object.fromEntries(names.map((name) => [name, []]));
-  if (warmUp > 0) for (const name of names) await measure(runs[name], warmUp);
+  for (const name of warmUp > 0 ? names : []) {
+    const enough = calls + warmCalls;
+    await measure(runs[name], warmUp);
+    while (calls < enough) await measure(runs[name], seconds);
+  }
   for (let round = 0; round < rounds; round++) {
     for (const name of round % 2 ? names : names.toReversed()) samples[name].push(await measure(runs[name], seconds));
   }

@@ -75,7 +75,8 @@ export async function bundleSizes(url: string) {
       const samples: Samples = {};
       for (const name of ['get', 'search']) {
         const runs = mapOf(labels, (label) => ({ arm: arms[label], workload: bundles[label].signed(WORKLOADS[name]) }));
-        samples[name] = await interleave(runs, { warmUp: 7, rounds: ROUNDS, seconds: 1.5 });
+        // A principal's first call works out its rules, so each has called before the clock starts.
+        samples[name] = await interleave(runs, { warmUp: 7, warmCalls: 2000, rounds: ROUNDS, seconds: 1.5 });
       }
       return { samples, readyMs: arms.many.readyMs, peak: memoryOf(arms.many.pids.processor, 'VmHWM') };
     },

@@ -91,6 +91,16 @@ describe('a JWT', () => {
     expect(await who(identify, long)).toContain('SIGNATURE');
   });
 
+  test('has its signature checked once while its key stays', async () => {
+    const [identify, request] = [identifier(JWT), bearer(await token())];
+    const verify = jest.spyOn(crypto.subtle, 'verify');
+    expect(await who(identify, request)).toBe('bot');
+    later(20_000);
+    expect(await who(identify, request)).toBe('bot');
+    expect(verify).toHaveBeenCalledTimes(1);
+    verify.mockRestore();
+  });
+
   test('is denied while the keys cannot be read', async () => {
     writeFileSync(JWT.jwks, 'not JSON');
     expect(await who(identifier(JWT), bearer(await token()))).toBe('denied: the keys cannot be read');

@@ -1,4 +1,4 @@
-import type { JSONWebKeySet, JWTVerifyGetKey } from 'jose';
+import type { CryptoKey, JSONWebKeySet, JWSHeaderParameters } from 'jose';
 import type { Principals } from '../bundle/principals.ts';
 import type { Identity } from '../config/config.ts';
 import { readSource } from '../config/text-file.ts';
@@ -10,7 +10,7 @@ import type { RequestHead } from './transport.ts';
 const ALGORITHMS = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512', 'EdDSA'];
 const MAX_TOKEN = 16 * 1024;
 const MAX_REMEMBERED = 4096;
-/** How long a verified token, or a file of keys, is trusted before it is checked again. */
+/** How long a verified token's key, or a file of keys, is trusted before it is looked up again. */
 const RECHECK_MS = 10_000;
 
 /** Says who made a request, or throws a denial. Nothing that the agent can choose is believed unverified. */
@@ -66,25 +66,38 @@ function tokenOf({ headers }: RequestHead): string {
     : token;
 }
 
+interface Verified {
+  readonly subject: string;
+  readonly expires: number;
+  readonly header: JWSHeaderParameters;
+  readonly key: unknown;
+}
+
 function verifier({ issuer, audience, jwks }: Extract<Identity, { kind: 'jwt' }>): (token: string) => Promise<string> {
-  const verified = new Map<string, { subject: string; until: number }>();
-  let keys: { get: JWTVerifyGetKey; until: number } | undefined;
+  const verified = new Map<string, Verified & { until: number }>();
+  let keys: { get(header: JWSHeaderParameters): Promise<CryptoKey>; until: number; text?: string } | undefined;
   return async (token) => {
     const now = Date.now();
     const remembered = verified.get(token);
     if (remembered && remembered.until > now) return remembered.subject;
     const jose = await import('jose');
     try {
-      if (!keys || keys.until <= now) {
-        keys = /^https?:\/\//.test(jwks)
-          ? { get: jose.createRemoteJWKSet(new URL(jwks)), until: Infinity }
-          : { get: jose.createLocalJWKSet(readKeys(jwks)), until: now + RECHECK_MS };
+      if (/^https?:\/\//.test(jwks)) keys ??= { get: jose.createRemoteJWKSet(new URL(jwks)), until: Infinity };
+      else if (!keys || keys.until <= now) {
+        const set = readKeys(jwks);
+        const text = JSON.stringify(set);
+        keys = { get: text === keys?.text ? keys.get : jose.createLocalJWKSet(set), until: now + RECHECK_MS, text };
       }
-      const options = { issuer, audience, algorithms: ALGORITHMS, requiredClaims: ['exp', 'sub'], clockTolerance: 5 };
-      const { sub = '', exp = 0 } = (await jose.jwtVerify(token, keys.get, options)).payload;
+      // A signature costs as much as a call to check, and stays right for as long as the set gives the very same key.
+      let found: Verified | undefined = remembered;
+      if (!found || found.expires <= now || found.key !== (await keys.get(found.header))) {
+        const options = { issuer, audience, algorithms: ALGORITHMS, requiredClaims: ['exp', 'sub'], clockTolerance: 5 };
+        const { payload, protectedHeader: header, key } = await jose.jwtVerify(token, keys.get, options);
+        found = { subject: payload.sub ?? '', expires: (payload.exp ?? 0) * 1000, header, key };
+      }
       if (verified.size >= MAX_REMEMBERED) verified.clear();
-      verified.set(token, { subject: sub, until: Math.min(exp * 1000, now + RECHECK_MS) });
-      return sub;
+      verified.set(token, { ...found, until: Math.min(found.expires, now + RECHECK_MS) });
+      return found.subject;
     } catch (error) {
       const claim = error instanceof jose.errors.JWTClaimValidationFailed ? ` (${error.claim})` : '';
       throw denied(

@@ -20,6 +20,8 @@ export interface CompiledRule extends Rule {
   /** Its `when` clauses and its negated `unless` clauses, all of which must hold. */
   readonly conditions: readonly Term[];
   readonly reads: readonly string[];
+  /** Whether a condition mentions the principal at all. */
+  readonly readsPrincipal: boolean;
 }
 
 export interface Findings {
@@ -129,6 +131,7 @@ function compileRule(policy: ParsedPolicy, tier: Tier, connector: Connector, fin
     restrictions: scope.length > 0 ? restrictionsOf(annotations, scope, connector, complain) : new Map(),
     conditions,
     reads,
+    readsPrincipal: conditions.flatMap(subterms).some(({ op, names }) => op === 'path' && names[0] === 'principal'),
   };
 }
 

@@ -1,6 +1,7 @@
 import { describe as print } from '../plan/predicate.ts';
 import { canonical, UNRESTRICTED } from '../plan/restriction.ts';
-import { contextOf, dataOf, fieldOf, LEAD, mapOf, rule, sliceOf } from './testing/tracker.ts';
+import { Slice } from './slice.ts';
+import { contextOf, dataOf, fieldOf, ISSUE, LEAD, mapOf, rule, rulesOf, sliceOf } from './testing/tracker.ts';
 
 const idsOf = (matches) => matches.map((match) => match.rule.id);
 const NONE = canonical(UNRESTRICTED);
@@ -139,4 +140,16 @@ describe('a near miss of a value that policy reads', () => {
   ])('%s = %j: %s', (name, value, misspelt) => {
     expect(sliceOf({ owner, action: 'update' }).misspells(fieldOf(name), value)).toBe(misspelt);
   });
+});
+
+test('principals and actions share what is left of a rule only where it cannot tell them apart', () => {
+  const rules = rulesOf(
+    rule('@id("all") permit', 'get list', 'resource.flagged') +
+      rule('@id("lead") permit', 'get list', 'principal is Agent in Agent::"lead"') +
+      rule('@id("get") permit', 'get list', 'action == Action::"get"'),
+  );
+  const matchesFor = (name, action) => new Slice(rules, { ...LEAD, name }, action, ISSUE).admit(contextOf).rules;
+  const all = [matchesFor('lead', 'get'), matchesFor('other', 'get'), matchesFor('other', 'list')];
+  expect(all.map(idsOf)).toEqual([['all', 'lead', 'get'], ['all', 'get'], ['all']]);
+  expect(all[0][0]).toBe(all[1][0]);
 });

@@ -21,6 +21,9 @@ interface Candidate {
   readonly match: Match | undefined;
 }
 
+/** What is left of a rule that does not read the principal is the same for all of them. By action and resource. */
+const shared = new WeakMap<CompiledRule, Map<string, Candidate[]>>();
+
 /**
  * The rules of both tiers that can apply to one principal, action and resource. Whatever does not depend on the call
  * is worked out once, so the cost of a call does not grow with the rest of the bundle.
@@ -44,6 +47,7 @@ export class Slice {
   readonly #fixed: Admission | Denial | undefined;
   readonly #plans = new Map<string, Plan>();
   #collection: CollectionPlan | undefined;
+  #acting: Admission | undefined;
 
   constructor(rules: readonly CompiledRule[], principal: Principal, action: string, resource: Resource) {
     this.principal = principal;
@@ -87,7 +91,9 @@ export class Slice {
 
   /** `undefined` if the record does not pass, or policy cannot be decided on it. */
   planRecord(admission: Admission, row: Row): Plan | undefined {
-    const matches = rulesFor(admission, row);
+    // The denying rules are in the row test already, and there can be very many of them.
+    const acting = (): Admission => ({ ...admission, rules: admission.rules.filter(({ rule }) => !rule.denies) });
+    const matches = rulesFor(admission === this.#fixed ? (this.#acting ??= acting()) : admission, row);
     if (!matches) return undefined;
     if (admission !== this.#fixed) return planOf(this.#ceiling, matches);
     const key = matches.map(({ rule }) => `${rule.tier}:${rule.id}`).join('\n');
@@ -121,17 +127,27 @@ export class Slice {
       const restriction = rule.restrictions.get(this.resource.name);
       if (!restriction || (rule.principal ?? this.principal.name) !== this.principal.name) return [];
       if (!rule.actions.includes(action)) return [];
-      const open = { rule, action, restriction, match: undefined };
-      try {
-        const when = this.#residual(rule, action, undefined);
-        if (when === false) return [];
-        return [leavesOf(when).includes(UNKNOWN) ? open : { ...open, match: { rule, when, restriction } }];
-      } catch (error) {
-        // With the context known, a guard may keep the rule from getting as far as the error.
-        if (error instanceof EvaluationError) return [open];
-        throw error;
-      }
+      const make = (): Candidate[] => this.#candidate(rule, action, restriction);
+      if (rule.readsPrincipal) return make();
+      const known = shared.get(rule) ?? new Map<string, Candidate[]>();
+      const key = `${action} ${this.resource.name}`;
+      const candidate = known.get(key) ?? make();
+      shared.set(rule, known.set(key, candidate));
+      return candidate;
     });
+  }
+
+  #candidate(rule: CompiledRule, action: string, restriction: Restriction): Candidate[] {
+    const open = { rule, action, restriction, match: undefined };
+    try {
+      const when = this.#residual(rule, action, undefined);
+      if (when === false) return [];
+      return [leavesOf(when).includes(UNKNOWN) ? open : { ...open, match: { rule, when, restriction } }];
+    } catch (error) {
+      // With the context known, a guard may keep the rule from getting as far as the error.
+      if (error instanceof EvaluationError) return [open];
+      throw error;
+    }
   }
 
   #admit(context: Context | undefined): Admission | Denial {
