@@ -1,5 +1,6 @@
 import { holdsPlaceholder, maskText } from './mask-text.ts';
 import { BUILT_IN_PATTERNS, customPattern } from './patterns.ts';
+import { findRedactions } from './redaction.ts';
 
 const ALL = [...BUILT_IN_PATTERNS.values()];
 
@@ -37,3 +38,36 @@ test.each([
   ['a [REDACTED:ema', true],
   ['REDACTED: [REDACTEDLY]', false],
 ])('holdsPlaceholder(%j) is %s', (text, holds) => expect(holdsPlaceholder(text)).toBe(holds));
+
+test.each([
+  ['<a[REDACTED]b>', '#[REDACTED]#'],
+  ['<a[REDACTED]b[REDACTED]c> <d[REDACTED]e>', '#[REDACTED]#[REDACTED]# #[REDACTED]#'],
+  ['[REDACTED] <a> [REDACTED]', '[REDACTED] # [REDACTED]'],
+])('a match gives way on each side of the placeholders in it: %s', (text, masked) => {
+  expect(maskText(text, [customPattern('x', ['<[^>]*>'])])).toBe(masked.replaceAll('#', '[REDACTED:x]'));
+});
+
+test('a placeholder that two matches reach into stays whole', () => {
+  const patterns = [customPattern('x', [String.raw`a\W\W`, String.raw`\W\Wb`])];
+  const spans = findRedactions('a[REDACTED]b', patterns).map(({ start, end }) => [start, end]);
+  expect(spans).toEqual([
+    [0, 1],
+    [11, 12],
+  ]);
+});
+
+test('a placeholder keeps its neighbours apart', () => {
+  expect(maskText('ann@[REDACTED]example.com', ALL)).toBe('ann@[REDACTED]example.com');
+});
+
+test('a hint that fails spares the search, and is asked once for the patterns that share it', () => {
+  const asked = [];
+  const hint = () => void asked.push('hint');
+  const hinted = (category) => ({ category, hint, find: () => (asked.push(category), []) });
+  expect([maskText('text', [hinted('a'), hinted('b')]), asked]).toEqual(['text', ['hint']]);
+});
+
+test('a text with no long number is not searched for phones, cards or Social Security numbers', () => {
+  const hints = ['phone', 'card', 'ssn'].map((category) => BUILT_IN_PATTERNS.get(category).hint);
+  expect(hints.map((hint) => hint('in 2031 5 of 20315 came'))).toEqual([false, false, false]);
+});

@@ -56,6 +56,62 @@ describe('rich text', () => {
     expect(masked).toEqual(doc(paragraph(text('id', BOLD), text('[REDACTED:ssn]'))));
   });
 
+  test('does not read a node alone that begins and ends with a word', () => {
+    const whole = [customPattern('x', ['^secret$'])];
+    for (const nodes of [
+      [text('a ', BOLD), text('secret')],
+      [text('secret'), text(' a', BOLD)],
+    ]) {
+      const value = doc(paragraph(...nodes));
+      expect(maskValue(value, whole)).toBe(value);
+    }
+  });
+
+  test('does not mask a part of a word that only its node would make a value', () => {
+    const value = doc(paragraph(text('a ', BOLD), text('x y'), text(' b', BOLD)));
+    expect(maskValue(value, [customPattern('x', ['^x'])])).toBe(value);
+  });
+
+  test('masks several values in one node and across nodes, each in its place', () => {
+    const value = doc(
+      paragraph(text('a@example.com b@example.com c@'), text('example.com d@example.com', BOLD), text(' e')),
+    );
+    expect(maskValue(value, ALL)).toEqual(
+      doc(paragraph(text(`${EMAIL} ${EMAIL} ${EMAIL}`), text(` ${EMAIL}`, BOLD), text(' e'))),
+    );
+  });
+
+  test('a line break that is masked becomes text', () => {
+    const value = doc(paragraph(text('a', BOLD), { ...BREAK, attrs: { text: '\n' } }, text('b', BOLD)));
+    expect(maskValue(value, [customPattern('x', [String.raw`\n`])])).toEqual(
+      doc(paragraph(text('a', BOLD), text('[REDACTED:x]'), text('b', BOLD))),
+    );
+  });
+
+  test('a document that keeps firing gives way whole', () => {
+    const value = doc(paragraph(text('a'.repeat(50))), paragraph(text('end')));
+    expect(maskValue(value, [customPattern('x', [String.raw`\ba`])])).toEqual(doc(paragraph(text('[REDACTED:x]'))));
+  });
+
+  test('keeps the empty blocks that it did not empty, and the very nodes that it did not touch', () => {
+    const clean = paragraph(text('a'), text('b'));
+    const masked = maskValue(doc(clean, paragraph(), paragraph(text('ann@example.com'))), ALL);
+    expect(masked).toEqual(doc(clean, paragraph(), paragraph(text(EMAIL))));
+    expect(masked.content[0]).toBe(clean);
+  });
+
+  test('outside a document, the names of the format are text like any other', () => {
+    const value = { type: 'paragraph', content: [{ text: 'a' }] };
+    const masked = maskValue(value, [customPattern('x', ['paragraph|text'])]);
+    expect(masked).toEqual({ type: '[REDACTED:x]', content: [{ '[REDACTED:x]': 'a' }] });
+  });
+
+  test('inside a document, only `type` holds a name of the format, and a key that is no such name is masked', () => {
+    const holding = (word, key) => doc({ type: 'panel', attrs: { title: word, [key]: 1 }, content: [] });
+    const masked = maskValue(holding('panel', 'x-panel'), [customPattern('x', ['panel'])]);
+    expect(masked).toEqual(holding('[REDACTED:x]', 'x-[REDACTED:x]'));
+  });
+
   test('does not join blocks or lines into one word', () => {
     const value = doc(paragraph(text('ann@')), paragraph(text('example.com ann@'), BREAK, text('example.com')));
     expect(maskValue(value, ALL)).toBe(value);

@@ -98,3 +98,15 @@ test('the view of a restriction is made once', () => {
   const restriction = { ...UNRESTRICTED };
   expect(viewOf(TRACKER, ISSUE, restriction)).toBe(viewOf(TRACKER, ISSUE, restriction));
 });
+
+test.each([
+  [{ optional: true }, [], false],
+  [{ optional: true }, [{ id: '2' }], true],
+  [{ optional: true }, { id: '2' }, true],
+  [{ optional: false }, [], true],
+  [{ optional: true, embeds: [] }, [], true],
+])('an empty list of records is left out where the backend would leave it out: %j, %j', (declared, parent, shown) => {
+  const exposures = [{ field: { ...fieldOf('parent'), ...declared }, patterns: [] }];
+  const shaper = { embedded: (...given) => given.find((one) => one?.id), released: () => undefined };
+  expect('parent' in shapeRecord({ parent }, exposures, shaper)).toBe(shown);
+});
