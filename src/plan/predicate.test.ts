@@ -1,5 +1,17 @@
 import fc from 'fast-check';
-import { AFTER, and, decide, describe as print, isLike, keysOf, not, or, simplify } from './predicate.ts';
+import {
+  AFTER,
+  and,
+  decide,
+  describe as print,
+  isLike,
+  keysOf,
+  mayFoldTo,
+  not,
+  or,
+  simplify,
+  UNKNOWN,
+} from './predicate.ts';
 import { among, atMost, predicates, rowOf, rows } from './testing/predicates.ts';
 
 const [A, B, C] = [among('a', 1), among('b', 1), among('c', 1)];
@@ -58,6 +70,21 @@ test('like agrees with a regular expression', () => {
 test('a field as a write would leave it has a key of its own', () => {
   const row = rowOf({ a: 1, 'after.a': 2 });
   expect([A, among(`${AFTER}a`, 1)].map((leaf) => decide(leaf, row))).toEqual([true, false]);
+});
+
+test('a condition that is not known yet reads no field, and no row decides it', () => {
+  expect([keysOf(UNKNOWN).size, decide(UNKNOWN, rowOf({ a: 1 }))]).toEqual([0, undefined]);
+});
+
+test.each([
+  [true, true, false],
+  [false, false, true],
+  [A, false, false],
+  [UNKNOWN, true, true],
+  [and([A, UNKNOWN]), false, true],
+  [not(and([A, UNKNOWN])), true, false],
+])('what the rest of the context may fold a predicate to: %#', (predicate, ...folds) => {
+  expect([true, false].map((constant) => mayFoldTo(constant, predicate))).toEqual(folds);
 });
 
 test('keysOf gives every key that is read', () => {
