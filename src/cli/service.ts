@@ -16,6 +16,7 @@ import { Dispatcher } from '../exchange/dispatcher.ts';
 import { readKeys } from '../exchange/identity.ts';
 import { Pipeline } from '../exchange/pipeline.ts';
 import { startProcessor, UnsafeEnvoy } from '../extproc/server.ts';
+import { inTurn } from '../extproc/turn.ts';
 import type { Hold } from '../store/store.ts';
 import { startAdmin } from '../telemetry/admin.ts';
 import { withoutMessage } from '../telemetry/log.ts';
@@ -64,7 +65,7 @@ export async function startService(config: Config, parts: Parts, log: Logger): P
       ...(config.shadow && (await import('./shadow.ts')).startShadow(site, config.shadow, stops)),
       config,
       bundle: () => site.bundle.current,
-      send: client.send,
+      send: (upstream, request) => client.send(upstream, request).then(inTurn),
       clock: clockIn(config.timezone),
       onHold: announcer(config.approvals, log),
     });

@@ -4,6 +4,7 @@ import { Body, type Excess } from './body.ts';
 import { overloaded, type Share } from './budget.ts';
 import type { ProcessingRequest } from './messages.ts';
 import { declaredLength, localCause, readResponseHead, upstreamFault, type ResponseHead } from './read.ts';
+import { inTurn } from './turn.ts';
 
 /** So much of a response is never refused for overload: by then a write has happened, and its reply is small. */
 const FREE_BYTES = 64 * 1024;
@@ -18,7 +19,7 @@ export interface ResponseOptions {
 
 interface Waiting {
   readonly body: Body;
-  resolve(response: UpstreamResponse): void;
+  resolve(response: UpstreamResponse | Promise<UpstreamResponse>): void;
   reject(fault: Fault): void;
 }
 
@@ -81,7 +82,7 @@ export class PendingResponse {
   }
 
   #finish({ status, headers }: ResponseHead): void {
-    this.#waiting?.resolve({ status, headers, body: this.#waiting.body.finish() });
+    this.#waiting?.resolve(inTurn({ status, headers, body: this.#waiting.body.finish() }));
     this.#waiting = undefined;
   }
 }

@@ -19,6 +19,7 @@ import {
   unsupported,
 } from './read.ts';
 import { PendingResponse } from './response.ts';
+import { inTurn } from './turn.ts';
 import { immediateReply, replaceRequest, SEND_REQUEST_BODY, SEND_RESPONSE_BODY, type Held } from './write.ts';
 
 /** How long an agent may take over its body, while room is kept for it. */
@@ -174,7 +175,7 @@ export class CallStream {
         if (!share.take(bytes)) throw overloaded('bytes_in_flight');
       };
       const { method, scheme, authority, path, headers, peer } = this.#head;
-      const request = { method, scheme, authority, path, headers, peer, body, reserve };
+      const request = await inTurn({ method, scheme, authority, path, headers, peer, body, reserve });
       this.#answer(await this.#context.mediator.mediate(request, forward));
     } catch (error) {
       this.#context.onError(error);
