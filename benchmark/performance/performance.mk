@@ -2,7 +2,7 @@
 
 WORKLOADS ?= get update denial search
 
-benchmark: build ## Measure obpe beside Envoy alone, the floor, Cedar for each row and OPA (Linux, 10 minutes)
+benchmark: build ## Measure obpe beside Envoy alone, the floor, Cedar for each row and OPA (Linux, 12 minutes)
 	@command -v opa >/dev/null || test -x .cache/bin/opa || \
 		GOBIN=$(CURDIR)/.cache/bin go install github.com/open-policy-agent/opa@v1.22.4
 	npx tsx benchmark/performance/main.ts

@@ -69,13 +69,14 @@ function byArm(samples, columns: (keyof Sample)[]): string[][] {
 
 /** The results of a run, as Markdown tables. */
 export function report(results): string {
-  const { machine, closed, open, peak, envoyPeak, ready, bundles } = results;
+  const { machine, closed, open, resting, peak, envoyPeak, ready, bundles } = results;
   const footprint = Object.entries(ARM_NAMES).map(([arm, name]) => [
     name,
-    peak[arm] ? figure(peak[arm]) : '',
+    ...[resting, peak].map((memory) => (memory[arm] ? figure(memory[arm]) : '')),
     figure(envoyPeak[arm]),
     ready[arm] ? spread(ready[arm]) : '',
   ]);
+  const large = (name: string, one): string[] => [name, '', figure(one.peak), '', figure(one.readyMs)];
   const latency = ['workload', 'arm', 'calls a second', 'p50 (ms)', 'p99 (ms)'];
   return [
     machine,
@@ -83,8 +84,12 @@ export function report(results): string {
     table([...latency, 'processor (µs)', 'Envoy (µs)'], byArm(closed, ['rate', 'p50', 'p99', 'cpu', 'envoyCpu'])),
     table([...latency, 'processor (µs)', 'Envoy (µs)'], byArm(open, ['rate', 'p50', 'p99', 'cpu', 'envoyCpu'])),
     table(
-      ['arm', "processor's peak RSS (MiB)", "Envoy's (MiB)", 'time to ready (ms)'],
-      [...footprint, ['obpe, 1,000 rules and principals', figure(bundles.peak), '', figure(bundles.readyMs)]],
+      ['arm', 'RSS at rest (MiB)', 'peak RSS (MiB)', "Envoy's peak (MiB)", 'time to ready (ms)'],
+      [
+        ...footprint,
+        large('obpe, 1,000 rules and principals', bundles.many),
+        large('the same, binding every caller', bundles.everyone),
+      ],
     ),
   ].join('\n\n');
 }

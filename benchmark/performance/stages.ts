@@ -1,5 +1,5 @@
 import { writeSite } from '../../e2e/testing/site.ts';
-import { startProcessor, withArms, type ArmName } from './arms.ts';
+import { startProcessor, withArms, type Arm, type ArmName } from './arms.ts';
 import { largeBundle } from './large-bundle.ts';
 import { interleave, quantile, type Sample } from './measure.ts';
 import { memoryOf } from './program.ts';
@@ -24,6 +24,7 @@ export function sideBySide(url: string) {
   return withArms(
     mapOf(ARMS, (name) => [name, siteOn(url)]),
     async (arms) => {
+      const resting = mapOf(ARMS.slice(1), (arm) => memoryOf(arms[arm].pids.processor, 'VmRSS'));
       const closed: Samples = {};
       const open: Samples = {};
       for (const [name, workload] of Object.entries(WORKLOADS)) {
@@ -39,7 +40,7 @@ export function sideBySide(url: string) {
         open[name] = await interleave(paced, { warmUp: 0, rounds: ROUNDS, seconds: 2.5 });
       }
       const peaks = (which: string, names: string[]) => mapOf(names, (arm) => memoryOf(arms[arm].pids[which], 'VmHWM'));
-      return { closed, open, peak: peaks('processor', ARMS.slice(1)), envoyPeak: peaks('envoy', ARMS) };
+      return { closed, open, resting, peak: peaks('processor', ARMS.slice(1)), envoyPeak: peaks('envoy', ARMS) };
     },
   );
 }
@@ -78,7 +79,8 @@ export async function bundleSizes(url: string) {
         // A principal's first call works out its rules, so each has called before the clock starts.
         samples[name] = await interleave(runs, { warmUp: 7, warmCalls: 2000, rounds: ROUNDS, seconds: 1.5 });
       }
-      return { samples, readyMs: arms.many.readyMs, peak: memoryOf(arms.many.pids.processor, 'VmHWM') };
+      const footprint = ({ readyMs, pids }: Arm) => ({ readyMs, peak: memoryOf(pids.processor, 'VmHWM') });
+      return { samples, many: footprint(arms.many), everyone: footprint(arms.everyone) };
     },
   );
 }
