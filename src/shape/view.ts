@@ -31,9 +31,23 @@ const OWN_TEXT: Projector = { link: () => undefined, embedded: () => undefined }
 /** A restriction belongs to one resource, and lives as long as the cached plan that holds it. */
 const views = new WeakMap<Restriction, View>();
 
+/** Most principals end up with one of a few restrictions, and share its view. */
+const alike = new WeakMap<Resource, Map<string, View>>();
+const MAX_ALIKE = 256;
+
 export function viewOf(connector: Connector, resource: Resource, restriction: Restriction): View {
   const cached = views.get(restriction);
   if (cached) return cached;
+  const { fields, masks, patterns } = restriction;
+  const key = JSON.stringify([fields && [...fields], [...masks], [...patterns]]);
+  const known = alike.get(resource) ?? new Map<string, View>();
+  const view = known.get(key) ?? newView(connector, resource, restriction);
+  if (known.size < MAX_ALIKE) alike.set(resource, known.set(key, view));
+  views.set(restriction, view);
+  return view;
+}
+
+function newView(connector: Connector, resource: Resource, restriction: Restriction): View {
   const view = new Map<string, Exposure>();
   for (const field of resource.fields.values()) {
     const { name, always } = field;
@@ -42,7 +56,6 @@ export function viewOf(connector: Connector, resource: Resource, restriction: Re
     const categories = always ? [] : (restriction.patterns.get(name) ?? []);
     view.set(name, { field, mask, patterns: categories.flatMap((category) => connector.patterns.get(category) ?? []) });
   }
-  views.set(restriction, view);
   return view;
 }
 
