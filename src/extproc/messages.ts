@@ -3,10 +3,14 @@ import type { ServiceDefinition } from '@grpc/grpc-js';
 import { loadSync } from '@grpc/proto-loader';
 import { PACKAGE_ROOT } from '../config/package-root.ts';
 
+const SERVICE = 'envoy.service.ext_proc.v3.ExternalProcessor';
+
+export const PROCESS_PATH = `/${SERVICE}/Process`;
+
 /** Loads the `ExternalProcessor` service from `proto/`. The types below mirror that file. */
 export function loadService(): ServiceDefinition {
   const definitions = loadSync(join(PACKAGE_ROOT, 'proto', 'ext_proc.proto'));
-  const service = definitions['envoy.service.ext_proc.v3.ExternalProcessor'];
+  const service = definitions[SERVICE];
   if (!service || 'format' in service) throw new Error('proto/ext_proc.proto declares no ExternalProcessor service');
   return service;
 }

@@ -6,9 +6,10 @@ import { HealthImplementation } from 'grpc-health-check';
 import type { Config, Limits } from '../config/config.ts';
 import type { Mediator } from '../exchange/transport.ts';
 import { Budget } from './budget.ts';
-import { loadService, type ProcessingRequest } from './messages.ts';
+import { loadService, PROCESS_PATH } from './messages.ts';
 import { clearSocketPath } from './socket.ts';
-import { CallStream, type Context, type Wire } from './stream.ts';
+import { CallStream, type Context } from './stream.ts';
+import { serveMethod } from './wire.ts';
 
 /** Room in one gRPC message beyond a body: a header block, or one read of a response that is over the limit. */
 const MESSAGE_SLACK = 4 * 1024 * 1024;
@@ -40,8 +41,11 @@ export async function startProcessor({ address, limits, mediator, onError }: Pro
   const context: Context = { limits, budget, mediator, onError, onUnsafeEnvoy };
 
   // Channelz stays on: without it, `forceShutdown` does not know which connections to close.
-  const server = new Server({ 'grpc.max_receive_message_length': limits.bodyBytes + MESSAGE_SLACK });
-  server.addService(loadService(), { Process: (wire: Wire) => serve(wire, context) });
+  const server = new Server({
+    'grpc.max_receive_message_length': limits.bodyBytes + MESSAGE_SLACK,
+    interceptors: [serveMethod(PROCESS_PATH, (wire) => new CallStream(wire, context))],
+  });
+  server.addService(loadService(), {});
   const health = new HealthImplementation({ '': 'SERVING' });
   health.addToServer(server);
   await listen(server, address);
@@ -58,13 +62,6 @@ export async function startProcessor({ address, limits, mediator, onError }: Pro
       server.forceShutdown();
     },
   };
-}
-
-function serve(wire: Wire, context: Context): void {
-  const stream = new CallStream(wire, context);
-  wire.on('data', (message: ProcessingRequest) => stream.receive(message));
-  wire.on('end', () => stream.ended());
-  wire.on('cancelled', () => stream.cancelled());
 }
 
 async function listen(server: Server, address: Config['processor']): Promise<void> {

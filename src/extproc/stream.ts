@@ -1,4 +1,3 @@
-import { status, type ServerDuplexStream } from '@grpc/grpc-js';
 import type { Limits } from '../config/config.ts';
 import { badRequest, badUpstream, Fault } from '../dialects/fault.ts';
 import { NO_BODY, type Reply, type UpstreamRequest } from '../dialects/http.ts';
@@ -6,7 +5,7 @@ import { ATTRIBUTE, clusterName } from '../envoy/names.ts';
 import type { Forward, Mediator } from '../exchange/transport.ts';
 import { Body, type Excess } from './body.ts';
 import { overloaded, type Budget, type Share } from './budget.ts';
-import { BODY_MODE, type ProcessingRequest, type ProcessingResponse } from './messages.ts';
+import { BODY_MODE, type ProcessingRequest } from './messages.ts';
 import {
   attribute,
   declaredLength,
@@ -20,6 +19,7 @@ import {
 } from './read.ts';
 import { PendingResponse } from './response.ts';
 import { inTurn } from './turn.ts';
+import type { Listener, Wire } from './wire.ts';
 import { immediateReply, replaceRequest, SEND_REQUEST_BODY, SEND_RESPONSE_BODY, type Held } from './write.ts';
 
 /** How long an agent may take over its body, while room is kept for it. */
@@ -27,8 +27,6 @@ const BODY_SECONDS = 30;
 /** How long the rest of an oversized body is dropped. Some clients read no reply until they have sent it all. */
 const DISCARD_MS = 1000;
 const OUT_OF_ORDER = 'its messages are out of order; every header and trailer mode must be SEND';
-
-export type Wire = ServerDuplexStream<ProcessingRequest, ProcessingResponse>;
 
 /** What all streams of one server share. */
 export interface Context {
@@ -52,7 +50,7 @@ type State =
  * Envoy takes a stream that ends with OK as leave to release all that it holds. So every call ends in an immediate
  * response or a gRPC error, and OK is sent only after the former.
  */
-export class CallStream {
+export class CallStream implements Listener {
   readonly #wire: Wire;
   readonly #context: Context;
   #state: State = { phase: 'start' };
@@ -68,7 +66,6 @@ export class CallStream {
     this.#context = context;
   }
 
-  /** Takes Envoy's next message. */
   receive(message: ProcessingRequest): void {
     const state = this.#state;
     try {
@@ -92,13 +89,11 @@ export class CallStream {
     }
   }
 
-  /** Envoy has no more to send. */
   ended(): void {
     if (this.#state.phase === 'answered') this.#wire.end();
     else this.#break();
   }
 
-  /** The stream is gone. */
   cancelled(): void {
     if (this.#open) this.#close('broken');
   }
@@ -194,7 +189,7 @@ export class CallStream {
     const answers = replaceRequest(this.#head, held, request);
     if (!answers) return undefined;
 
-    const askForBody = (): void => void this.#wire.write(SEND_RESPONSE_BODY);
+    const askForBody = (): void => this.#wire.write(SEND_RESPONSE_BODY);
     const response = new PendingResponse({ share, bodyBytes, streamed: this.#streamed.response, askForBody });
     this.#enter({ phase: 'forwarded', response });
     for (const answer of answers) this.#wire.write(answer);
@@ -230,7 +225,7 @@ export class CallStream {
   #break(): void {
     if (!this.#open) return;
     this.#close('broken');
-    this.#wire.emit('error', { code: status.ABORTED, details: 'the call was not mediated' });
+    this.#wire.abort();
   }
 
   #close(phase: 'answered' | 'broken'): void {
