@@ -41,10 +41,10 @@
   put: const more = bookmark !== null
 - name: padding cursors to one length
   backend: jira-cloud
-  case: 1
+  case: 3
   file: exchange/cursor.ts
-  find: const BLOCK = 1024
-  put: const BLOCK = 1
+  find: Math.ceil(needed / BLOCK) * BLOCK
+  put: Buffer.byteLength(text)
 - name: 404 for a hidden record
   backend: github
   case: 1

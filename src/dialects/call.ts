@@ -58,6 +58,8 @@ export interface Search {
   readonly reads: readonly Field[];
   /** The caller's query. A cursor is good only for the same one. */
   readonly identity: string;
+  /** The longest that the query can be upstream, whatever the backend holds. By default, as `identity` in a URL. */
+  readonly queryBytes?: number | undefined;
   /**
    * The backend's rows from a position on, and the position after them if there are more. `size` is a wish, and the
    * same position must give the same rows in the same order whatever it is.

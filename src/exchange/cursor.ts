@@ -6,7 +6,9 @@ const SALT = 16;
 const TAG = 16;
 /** A position's length would otherwise show something of the rows before it. */
 const BLOCK = 1024;
-const MAX_LENGTH = 128 * 1024;
+/** Room for all of a position but the query in it. */
+const SPARE = 512;
+const MAX_LENGTH = 256 * 1024;
 /** Each cursor has a key of its own, so the nonce can be fixed. */
 const NONCE = Buffer.alloc(12);
 
@@ -17,10 +19,14 @@ export type Bookmark = { readonly position: string | undefined; readonly skip: n
 export class Cursors {
   #key: { secret: string | undefined; bytes: Promise<Buffer> } | undefined;
 
-  /** `secret` is the upstream's credential: replicas share it, so each can open what another sealed. */
-  async seal(bookmark: Bookmark, binding: string, secret: string | undefined): Promise<string> {
+  /**
+   * `secret` is the upstream's credential: replicas share it, so each can open what another sealed. A position may hold
+   * the query in base64. Room is kept for that, or the agent could size its query to end at the edge of a block.
+   */
+  async seal(bookmark: Bookmark, binding: string, secret: string | undefined, queryBytes: number): Promise<string> {
     const text = JSON.stringify(bookmark && [bookmark.position, bookmark.skip]);
-    const plain = Buffer.alloc(Math.ceil((Buffer.byteLength(text) + 1) / BLOCK) * BLOCK, ' ');
+    const needed = Math.max(Buffer.byteLength(text), SPARE + (queryBytes * 4) / 3);
+    const plain = Buffer.alloc(Math.ceil(needed / BLOCK) * BLOCK, ' ');
     plain.write(text);
     const salt = randomBytes(SALT);
     const cipher = createCipheriv('aes-256-gcm', await this.#keyFor(secret, salt, binding), NONCE);

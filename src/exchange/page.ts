@@ -50,7 +50,8 @@ export async function fillPage(exchange: Exchange, scan: Scan): Promise<Page> {
   const { records, bookmark } = await visibleRows(exchange, scan, from, 0, limit);
   // A full page always has a cursor: that the backend has more rows says nothing of whether any is visible.
   const more = records.length === limit && limit > 0;
-  const cursor = more ? await link.cursors.seal(bookmark, binding, link.credential()) : undefined;
+  const queryBytes = search.queryBytes ?? encodeURIComponent(search.identity).length;
+  const cursor = more ? await link.cursors.seal(bookmark, binding, link.credential(), queryBytes) : undefined;
   return { records, limit, more, cursor, total: undefined };
 }
 

@@ -9,7 +9,7 @@ import { upstreamFault } from '../message.ts';
 import type { Clause, Query, Term } from './jql/ast.ts';
 import { checkJql, fieldCalled } from './jql/check.ts';
 import { jqlLanguage } from './jql/language.ts';
-import { isEquality, missingAmong, namingsOf, readsHistory, without, type Naming } from './jql/missing.ts';
+import { isEquality, maxGrowth, missingAmong, namingsOf, readsHistory, without, type Naming } from './jql/missing.ts';
 import { printJql } from './jql/print.ts';
 import { termsOf } from './jql/terms.ts';
 import { isComments } from './visit.ts';
@@ -33,6 +33,8 @@ export interface JqlQuery {
   readonly reads: readonly Field[];
   /** The conjunction. */
   readonly identity: string;
+  /** The longest that it can become, whichever of its values are missing. */
+  readonly maxBytes: number;
   /** Whether a row holds all of the masked text that the query may have matched. If not, it is left out. */
   cameWhole(record: JsonObject): boolean;
   /** A term that names a missing value is false, as one that names a hidden value is. */
@@ -75,6 +77,8 @@ export function jqlQuery(
   const parts = [policyClause(resource, rows), query.where].filter((part) => typeof part === 'object');
   let where: Clause | undefined = parts.length > 1 ? { kind: 'and', of: parts } : parts[0];
   const identity = printJql({ where, orderBy: query.orderBy });
+  const repairable = where ? termsOf(where).filter((term) => namesValue(term) || namesRecord(term)) : [];
+  const maxBytes = repairable.reduce((sum, term) => sum + maxGrowth(term), Buffer.byteLength(identity));
   let jql = identity;
   const leaveOut = (gone: readonly Naming[], affects: (term: Term) => boolean): void => {
     where = where && without(where, gone, affects);
@@ -96,7 +100,7 @@ export function jqlQuery(
     return second;
   }
   const scanned = reads.find((field) => isComments(field) && view.get(field.name)?.patterns.length);
-  return { reads, identity, run, cameWhole: (record) => !scanned || hasAllComments(record, scanned) };
+  return { reads, identity, maxBytes, run, cameWhole: (record) => !scanned || hasAllComments(record, scanned) };
 }
 
 function policyClause(resource: Resource, rows: Predicate): Clause | boolean {

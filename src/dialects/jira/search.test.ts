@@ -181,6 +181,18 @@ describe('paging', () => {
     expect((await site.search('project = OPS', { nextPageToken })).status).toBe(400);
   });
 
+  // Jira's token holds the query that was sent, and a term that names a missing value is sent in other words.
+  test.each([1, 40])('a token is as long for %i terms on a hidden project as on a missing one', async (terms) => {
+    const site = jiraSite(ENG);
+    const length = async (project, filler) => {
+      const jql = `${`project = ${project} OR `.repeat(terms)}project = ENG OR summary ~ ${'x'.repeat(filler)}`;
+      return (await site.search(jql, { maxResults: 1 })).json.nextPageToken.length;
+    };
+    for (let filler = 1; filler < 800; filler += 20) {
+      expect([filler, await length('SEC', filler)]).toEqual([filler, await length('NIL', filler)]);
+    }
+  });
+
   test.each(['datacenter', 'cloud'])(
     'by offset on %s, offsets and the total count visible rows',
     async (deployment) => {

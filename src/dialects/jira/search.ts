@@ -73,6 +73,7 @@ function issueList(
       return {
         reads: query.reads,
         identity: query.identity,
+        queryBytes: query.maxBytes,
         seek: (offset) => `${offset}:`,
         async fetch(position, size, fields, backend) {
           const found = await pages(readPosition(position), size, fieldIds(fields), backend);

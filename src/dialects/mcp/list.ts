@@ -48,13 +48,11 @@ export function listCall(invocation: Invocation): ListCall {
     start,
     search(rows, view): Search {
       const query = parsed && jqlQuery(parsed, tool.resource, rows, view, caller.principal);
+      const values = filters.map(({ name }) => [name, given[name] ?? null]);
       return {
         reads: [...(query?.reads ?? []), ...filters.flatMap(({ reads }) => reads)],
-        identity: canonicalJson([
-          tool.name,
-          query?.identity ?? '',
-          filters.map(({ name }) => [name, given[name] ?? null]),
-        ]),
+        identity: canonicalJson([tool.name, query?.identity ?? '', values]),
+        queryBytes: query && query.maxBytes + Buffer.byteLength(canonicalJson(values)),
         seek: roles.offset && !roles.cursor ? (rowsBefore) => `${rowsBefore}:` : undefined,
         async fetch(position, size, fields, backend) {
           const at = readPosition(position);

@@ -78,6 +78,11 @@ export function without(clause: Clause, gone: readonly Naming[], affects: (term:
   });
 }
 
+/** The most bytes by which `without` lengthens a term in print: a `never`, and the words that join it to the rest. */
+export function maxGrowth({ field: { name } }: Term): number {
+  return Buffer.byteLength(`(EMPTY OR (NOT (${printClause(never(name))})))`);
+}
+
 /** No change was to, from or by a missing value. What is left of the term stays, for Jira to refuse if it would. */
 function historyWithout(given: Term, leftOf: (operand: Operand, by: boolean) => Operand[]): Clause {
   let unmet = false;
