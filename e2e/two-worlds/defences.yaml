@@ -19,7 +19,7 @@
   backend: github
   case: 2
   file: exchange/list.ts
-  find: decide(plan.rows, rowOf(record, read)) === true &&
+  find: decide(plan.rows, row) === true &&
   put: ''
 - name: offsets that count visible rows
   backend: github

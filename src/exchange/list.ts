@@ -34,8 +34,10 @@ export async function mediateList(exchange: Exchange, call: ListCall): Promise<R
   const read = plan.rows === true ? [] : slice.stored;
   const fields: Field[] = distinct(toFetch(exposures), read, toFetch(scanned));
   // Whether such a row matched the caller's query could depend on the very text that the mask hides.
-  const passes = (record: JsonObject): boolean =>
-    decide(plan.rows, rowOf(record, read)) === true && !scanned.some((exposure) => maskFires(record, exposure));
+  const passes = (record: JsonObject): boolean => {
+    const row = rowOf(record, read, plan.rows);
+    return row !== undefined && decide(plan.rows, row) === true && !scanned.some((one) => maskFires(record, one));
+  };
   const limit = Math.min(call.limit, plan.restriction.cap);
 
   trace.enter('shape');

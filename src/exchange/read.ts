@@ -30,9 +30,13 @@ export async function mediateRead(exchange: Exchange, call: ReadCall): Promise<R
   const read = distinct(slice.stored, countedFields(exchange, slice), fieldsNamed(resource, factNames(exchange)));
   const widest = wanted(viewOf(upstream.connector, resource, screened.ceiling), call);
   const records = await call.fetch(distinct(toFetch(widest), read), exchange.backend);
-  const found = records.map((record): Found => ({ slice, input, record, row: rowOf(record, read) }));
+  const found = records.flatMap((record): Found[] => {
+    const row = rowOf(record, read, screened.rows);
+    if (!row && !call.bulk) throw exchange.denial({ why: 'the record is hidden', matches: [] }, notFound);
+    return row ? [{ slice, input, record, row }] : [];
+  });
   const [first] = found;
-  trace.counts.rows_read = found.length;
+  trace.counts.rows_read = records.length;
   if (!call.bulk && !first) throw notFound('the backend has no such record');
   if (!call.bulk && first) trace.record = titleOf(resource, first.record, true);
 
@@ -54,7 +58,7 @@ export async function mediateRead(exchange: Exchange, call: ReadCall): Promise<R
     shapeRecord(record, wanted(viewOf(upstream.connector, resource, plan.restriction), call), release),
   );
   trace.counts.rows_returned = shaped.length;
-  trace.counts.rows_dropped = found.length - shaped.length;
+  trace.counts.rows_dropped = records.length - shaped.length;
   await release.commit();
   return call.reply(shaped);
 }

@@ -93,10 +93,12 @@ export async function visibleRecord(
   lookUp: LookUp,
 ): Promise<JsonObject | undefined> {
   const slice = exchange.slice('get', resource);
-  if (exchange.screen(slice, NO_INPUT).gate === 'deny') return undefined;
+  const screened = exchange.screen(slice, NO_INPUT);
+  if (screened.gate === 'deny') return undefined;
   const ids = [...resource.fields.values()].filter(({ always }) => always);
   const record = await lookUp(distinct(ids, slice.stored), exchange.aside);
-  if (!record || !planToGet(exchange, resource, NO_INPUT, rowOf(record, slice.stored))) return undefined;
+  const row = record && rowOf(record, slice.stored, screened.rows);
+  if (!record || !row || !planToGet(exchange, resource, NO_INPUT, row)) return undefined;
   const exposures = ids.map((field) => ({ field, mask: undefined, patterns: [] }));
   return shapeRecord(record, exposures, new Release(exchange, { link: () => undefined }));
 }

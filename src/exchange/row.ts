@@ -2,19 +2,25 @@ import { isAttribute, type Field, type Resource, type Value } from '../connector
 import { readField, readValue } from '../connector/value.ts';
 import { badUpstream } from '../dialects/fault.ts';
 import type { Admission } from '../plan/plan.ts';
-import { decide, type Row } from '../plan/predicate.ts';
+import { decide, type Predicate, type Row } from '../plan/predicate.ts';
 import type { Match } from '../plan/rule.ts';
 import { valueAt, type JsonObject } from '../shape/json.ts';
 
-/** A record as policy reads it. A field that the backend failed to return is an error, not an empty value. */
-export function rowOf(record: JsonObject, fields: readonly Field[]): Map<string, Value> {
+/**
+ * A record as policy reads it. A field that the backend failed to return is an error, not an empty value. But if the
+ * other fields already fail `rows`, there is no row: an error would show that the hidden record exists.
+ */
+export function rowOf(record: JsonObject, fields: readonly Field[], rows: Predicate): Map<string, Value> | undefined {
   const row = new Map<string, Value>();
+  let lacking: Field | undefined;
   for (const field of fields) {
     const value = readField(field, record);
     if (value !== undefined) row.set(field.name, value);
-    else if (isAttribute(field)) throw badUpstream(`the backend did not return \`${field.name}\` as a ${field.type}`);
+    else if (isAttribute(field)) lacking ??= field;
   }
-  return row;
+  if (!lacking) return row;
+  if (decide(rows, row) === false) return undefined;
+  throw badUpstream(`the backend did not return \`${lacking.name}\` as a ${lacking.type}`);
 }
 
 /** As much of a row as a record in part gives. What it lacks is unknown. */

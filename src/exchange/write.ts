@@ -138,8 +138,10 @@ async function lookUp(exchange: Exchange, call: WriteCall, slices: readonly Slic
   } else if (!call.creates && facts.length > 0) {
     throw exchange.denial({ why: 'the rules read the record, and the connector cannot look it up', matches: [] });
   }
-  const reading = { slice: getting, input: call.input ?? NO_INPUT, row: record ? rowOf(record, facts) : new Map() };
-  return { write: { call, slices, reading, reads } satisfies Write, record };
+  const input = call.input ?? NO_INPUT;
+  const row = record ? rowOf(record, facts, exchange.screen(getting, input).rows) : new Map();
+  if (!row) throw exchange.denial({ why: 'the record is hidden', matches: [] }, notFound);
+  return { write: { call, slices, reading: { slice: getting, input, row }, reads } satisfies Write, record };
 }
 
 /** A value that policy reads and that arrives in another spelling is resolved, or refused. */

@@ -19,6 +19,35 @@ test.each(['', '/comment', '/comment/10000', '/transitions'])(
   },
 );
 
+describe('an issue that lacks a field that policy reads', () => {
+  /** A project's field configuration can leave `priority` out of its issues. */
+  function siteWithout(project) {
+    const site = jiraSite(
+      permit('eng', 'get list update', '', 'resource.key like "ENG-*" && resource.priority like "*"'),
+    );
+    const { handle } = site.jira;
+    site.jira.handle = (request) => {
+      const response = handle(request);
+      const json = JSON.parse(response.body.toString());
+      for (const issue of json.issues ?? [json]) if (issue.key?.startsWith(project)) delete issue.fields?.priority;
+      return { ...response, body: Buffer.from(JSON.stringify(json)) };
+    };
+    return site;
+  }
+
+  test.each([
+    ['a get', (site, key) => site.api('GET', `issue/${key}`)],
+    ['a bulk fetch', (site, key) => site.api('POST', 'issue/bulkfetch', { issueIdsOrKeys: [key] })],
+    ['a search', (site, key) => site.search(`key = ${key}`)],
+    ['a search by parent', (site, key) => site.search(`parent = ${key}`)],
+    ['an edit', (site, key) => site.api('PUT', `issue/${key}`, { fields: { summary: 'New' } })],
+  ])('in %s, is as good as missing if its other fields hide it, and otherwise an error', async (_, call) => {
+    const site = siteWithout('SEC');
+    expect(told(await call(site, 'SEC-1'))).toEqual(told(await call(site, 'SEC-99')));
+    expect((await call(siteWithout('ENG'), 'ENG-1')).status).toBe(502);
+  });
+});
+
 test('a reply holds what was asked for, and nothing that policy fetched or the connector leaves out', async () => {
   const site = jiraSite(ENG);
   const expand = 'changelog,renderedFields,versionedRepresentations,names';
