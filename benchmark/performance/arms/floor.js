@@ -1,4 +1,4 @@
-// The least that a processor which reads bodies can do. Of the product it has only the protocol's definition and the
+// A processor that only parses and prints each body. Of the product it has only the protocol's definition and the
 // HTTP client for the update's look-up. Run: node floor.js SOCKET UPSTREAM_URL [OPA_URL]
 import { Server, ServerCredentials } from '@grpc/grpc-js';
 import { directClient } from '../../../dist/exchange/direct.js';
