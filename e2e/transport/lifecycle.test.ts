@@ -122,7 +122,7 @@ test('stopping Envoy closes the listener and delivers the last reply, even to a 
   const stopped = rig.envoy.stop();
   await until(() => refused(rig.port));
   open();
-  setTimeout(() => client.socket.resume(), 500);
+  setTimeout(() => client.socket.resume(), 1500);
   await Promise.all([stopped, once(client.socket, 'close')]);
   expect(client.received.endsWith(body)).toBe(true);
 });

@@ -48,6 +48,8 @@ function connectionManager(config: EnvoySettings): object {
     server_header_transformation: 'PASS_THROUGH',
     max_request_headers_kb: 96,
     request_headers_timeout: '10s',
+    // At the default of a second, a client that pauses loses the end of a connection's last reply.
+    delayed_close_timeout: '5s',
     stream_idle_timeout: duration(mediationMs(config)),
     common_http_protocol_options: { idle_timeout: '300s' },
     http_protocol_options: { allow_absolute_url: true },
