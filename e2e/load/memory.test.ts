@@ -22,7 +22,8 @@ afterAll(() => rig.stop());
 async function flood(request) {
   const bytes = Buffer.from(request);
   const replies = await Promise.all(Array.from({ length: CALLERS }, () => rig.send(bytes)));
-  const refused = replies.filter(({ status }) => status === 503);
+  // MCP words the refusal of a call that it has read as a tool's error.
+  const refused = replies.filter(({ status, body }) => status === 503 || body().includes('"isError":true'));
   expect(rig.processor.log()).not.toMatch(/out of memory|exception/);
   expect(refused.length).toBeGreaterThan(0);
   expect(refused.every(({ head }) => head.includes('retry-after: 1'))).toBe(true);
@@ -70,4 +71,17 @@ test.each([
 ])('200 responses of %s', async (_, description, status) => {
   answerWith(description());
   expect(await flood(WORKLOADS.get.request(1))).toEqual(new Set([status]));
+});
+
+test.each([
+  ['a look-up', WORKLOADS.update],
+  ['an MCP call', WORKLOADS['mcp-search']],
+])('200 responses of 8 MiB to %s, which do not pass through Envoy', async (_, workload) => {
+  const padding = Buffer.alloc(SIZE - 300_000, ' ');
+  rig.fault = (socket, answer) => {
+    if (!answer.includes('"fields"')) return socket.write(answer);
+    socket.write(answer.toString().replace(/(?<=content-length: )\d+/, (length) => Number(length) + padding.length));
+    socket.write(padding);
+  };
+  expect(await flood(workload.request(1))).toEqual(new Set([workload.status]));
 });

@@ -65,7 +65,7 @@ export async function startService(config: Config, parts: Parts, log: Logger): P
       ...(config.shadow && (await import('./shadow.ts')).startShadow(site, config.shadow, stops)),
       config,
       bundle: () => site.bundle.current,
-      send: (upstream, request) => client.send(upstream, request).then(inTurn),
+      send: (...sent) => client.send(...sent).then(inTurn),
       clock: clockIn(config.timezone),
       onHold: announcer(config.approvals, log),
     });

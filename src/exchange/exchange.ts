@@ -15,7 +15,7 @@ import type { Link } from './link.ts';
 import { visibleRecord } from './release.ts';
 import type { Snapshot } from './snapshot.ts';
 import type { Trace } from './trace.ts';
-import type { AgentRequest, Forward } from './transport.ts';
+import { FREE_RESPONSE_BYTES, type AgentRequest, type Forward } from './transport.ts';
 
 export type Input = ReadonlyMap<string, Value>;
 
@@ -71,6 +71,7 @@ export class Exchange {
   readonly approval: Approval | undefined;
   #forward: Forward | undefined;
   #clock: Clock | undefined;
+  #room = FREE_RESPONSE_BYTES;
 
   constructor(services: Services, parties: Parties) {
     this.services = services;
@@ -134,7 +135,15 @@ export class Exchange {
     if (inPlace) this.#forward = undefined;
     trace.counts.upstream_requests++;
     const send = (): Promise<UpstreamResponse> =>
-      forward?.(link.config.name, outbound) ?? this.services.send(link.config, outbound);
+      forward?.(link.config.name, outbound) ??
+      this.services.send(link.config, outbound, (bytes) => this.#makeRoom(bytes));
     return link.inbound(await trace.during('upstream', send));
+  }
+
+  /** A call fetches its responses one at a time, so the largest counts. The transport counts one that it carries. */
+  #makeRoom(bytes: number): void {
+    if (bytes <= this.#room) return;
+    this.request.reserve?.(bytes - this.#room);
+    this.#room = bytes;
   }
 }

@@ -1,6 +1,9 @@
 import type { Fault } from '../dialects/fault.ts';
 import type { Header, Reply, UpstreamRequest, UpstreamResponse } from '../dialects/http.ts';
 
+/** So much of a response is never refused for overload: by then a write has happened, and its reply is small. */
+export const FREE_RESPONSE_BYTES = 64 * 1024;
+
 export interface RequestHead {
   readonly method: string;
   readonly scheme: string;

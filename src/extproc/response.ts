@@ -1,13 +1,11 @@
 import { badUpstream, type Fault } from '../dialects/fault.ts';
 import type { UpstreamResponse } from '../dialects/http.ts';
+import { FREE_RESPONSE_BYTES } from '../exchange/transport.ts';
 import { Body, type Excess } from './body.ts';
 import { overloaded, type Share } from './budget.ts';
 import type { ProcessingRequest } from './messages.ts';
 import { declaredLength, localCause, readResponseHead, upstreamFault, type ResponseHead } from './read.ts';
 import { inTurn } from './turn.ts';
-
-/** So much of a response is never refused for overload: by then a write has happened, and its reply is small. */
-const FREE_BYTES = 64 * 1024;
 
 export interface ResponseOptions {
   readonly share: Share;
@@ -32,7 +30,7 @@ export class PendingResponse {
 
   constructor(options: ResponseOptions) {
     this.#options = options;
-    const body = new Body(options.share, options.bodyBytes, FREE_BYTES);
+    const body = new Body(options.share, options.bodyBytes, FREE_RESPONSE_BYTES);
     this.promise = new Promise((resolve, reject) => (this.#waiting = { body, resolve, reject }));
     // A mediator that has already answered no longer listens.
     this.promise.catch(() => undefined);
