@@ -50,8 +50,9 @@ export async function fillPage(exchange: Exchange, scan: Scan): Promise<Page> {
   const { records, bookmark } = await visibleRows(exchange, scan, from, 0, limit);
   // A full page always has a cursor: that the backend has more rows says nothing of whether any is visible.
   const more = records.length === limit && limit > 0;
+  if (!more) return { records, limit, more, cursor: undefined, total: undefined };
   const queryBytes = search.queryBytes ?? encodeURIComponent(search.identity).length;
-  const cursor = more ? await link.cursors.seal(bookmark, binding, link.credential(), queryBytes) : undefined;
+  const cursor = await link.cursors.seal(bookmark, binding, link.credential(), queryBytes);
   return { records, limit, more, cursor, total: undefined };
 }
 
