@@ -60,6 +60,9 @@ test('a call has one audit line and one count, and neither holds a value', async
   const { headers } = await obpe.call('GET', ISSUE);
   expect(obpe.audit()).toMatchObject([{ request_id: headers['x-request-id'], agent: 'bot', outcome: 'ok' }]);
   expect(await obpe.metric('obpe_calls_total{upstream="jira",action="get",outcome="ok"}')).toBe(1);
+  for (const stage of ['decode', 'plan', 'upstream', 'shape']) {
+    expect([stage, await obpe.metric(`obpe_stage_seconds_count{stage="${stage}"}`)]).toEqual([stage, 1]);
+  }
   expect(JSON.stringify(obpe.audit()) + obpe.program.stderr).not.toMatch(/Deploy job|mock-token/);
   expect(await readiness()).toBe('ready\n');
 });

@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { credentials, makeClientConstructor } from '@grpc/grpc-js';
@@ -125,6 +125,26 @@ test('stopping Envoy closes the listener and delivers the last reply, even to a 
   setTimeout(() => client.socket.resume(), 1500);
   await Promise.all([stopped, once(client.socket, 'close')]);
   expect(client.received.endsWith(body)).toBe(true);
+});
+
+test('Envoy gives up a reply that is never read once the connection is idle', async () => {
+  const edit = (manager) => {
+    expect([manager.common_http_protocol_options.idle_timeout, manager.delayed_close_timeout]).toEqual(['300s', '5s']);
+    manager.common_http_protocol_options.idle_timeout = manager.delayed_close_timeout = '1s';
+  };
+  rig = await startRig({ edit });
+  const { open, opened } = gate();
+  const body = `${'x'.repeat(16 * 1024 * 1024)}end`;
+  rig.mediate = () => opened.then(() => reply(200, body));
+  const client = raw(rig.port, 'GET /api HTTP/1.1\r\nhost: a\r\n\r\n');
+  client.socket.pause();
+  await until(() => rig.requests.length === 1);
+  const descriptors = () => readdirSync(`/proc/${rig.envoy.pid}/fd`).length;
+  const whileHeld = descriptors();
+  open();
+  await until(() => descriptors() < whileHeld);
+  await once(client.socket.resume(), 'close');
+  expect([client.received.slice(0, 12), client.received.endsWith('end')]).toEqual(['HTTP/1.1 200', false]);
 });
 
 test('Envoy outlives a Ctrl-C, but not its parent', async () => {
