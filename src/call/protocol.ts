@@ -25,6 +25,8 @@ export interface Shaped {
   readonly content?: Released<{ readonly bytes: Buffer; readonly encoding: string | undefined }> | undefined;
   /** The fields that are left out of some record, as the backend sent them as another type than the connector declares. */
   readonly omitted?: readonly string[] | undefined;
+  /** The fields in which a mask can keep a row out of this list, although the query may be true of it. */
+  readonly incomplete?: readonly string[] | undefined;
   readonly etag?: string | undefined;
 }
 
@@ -74,6 +76,23 @@ export interface Listing {
   list(offers: readonly Offer[]): Reply;
 }
 
+/** A request that is answered by making others, such as a batch. */
+export interface Composite {
+  readonly name: string;
+  run(calls: InnerCalls): Promise<Reply>;
+}
+
+/** What a composite request can do: only what its agent could, one call at a time. */
+export interface InnerCalls {
+  /** The part of the agent's path that named the upstream. */
+  readonly prefix: string;
+  /** The limit on a body. */
+  readonly maxBytes: number;
+  /** False if policy refuses this agent every call of the operation. */
+  mayCall(operation: Operation): boolean;
+  send(request: WireRequest): Promise<Reply>;
+}
+
 /** What a protocol knows of a request. */
 export interface RequestContext {
   readonly request: WireRequest;
@@ -99,7 +118,7 @@ export interface HeldCall {
 /** The agent's side of a call. It writes replies, and never sees a raw record. */
 export interface Protocol {
   /** Throws a denial for an operation that the connector does not declare, and a 400 for such an input. */
-  decode(context: RequestContext): Call | Answered | Listing;
+  decode(context: RequestContext): Call | Answered | Listing | Composite;
   encode(call: Call, result: Shaped, context: RequestContext): Reply;
   /** A reply that carries each result as one whole message, as it comes. */
   stream?(call: Call, results: AsyncIterable<Shaped>, context: RequestContext): Reply;

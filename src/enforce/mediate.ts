@@ -6,6 +6,7 @@ import { RpcFault } from '../wire/json-rpc.ts';
 import type { Exchange } from './exchange.ts';
 import { mediateContent } from './file-content.ts';
 import { mediateInfo } from './info.ts';
+import { mediateComposite, type MediateInner } from './inner-calls.ts';
 import { mediateList } from './list.ts';
 import { listOffers, offerOf } from './offers.ts';
 import { mediateRead } from './read.ts';
@@ -24,6 +25,7 @@ const MEDIATORS = {
 export async function mediate(
   exchange: Exchange,
   request: WireRequest,
+  mediateInner: MediateInner,
   tap?: (call: Call, exchange: Exchange) => Call,
 ): Promise<Reply> {
   const { decision, principal, upstream, base, connection, approval } = exchange;
@@ -42,6 +44,7 @@ export async function mediate(
     if (!('operation' in decoded)) {
       decision.operation = decoded.name;
       if (approval) throw denied('the call is no longer one that can be held');
+      if ('run' in decoded) return await mediateComposite(exchange, decoded, mediateInner);
       return 'reply' in decoded ? decoded.reply : decoded.list(await listOffers(exchange));
     }
     decision.operation = decoded.operation.name;
@@ -63,8 +66,12 @@ async function* only(result: Shaped): AsyncGenerator<Shaped> {
   yield result;
 }
 
-function withOmissions(reply: Reply, { omitted }: Shaped): Reply {
-  return omitted ? { ...reply, headers: { ...reply.headers, 'obpe-omitted': omitted.join(', ') } } : reply;
+function withOmissions(reply: Reply, { omitted, incomplete }: Shaped): Reply {
+  if (!omitted && !incomplete) return reply;
+  const headers = { ...reply.headers };
+  if (omitted) headers['obpe-omitted'] = omitted.join(', ');
+  if (incomplete) headers['obpe-incomplete'] = `rows with masked text in ${incomplete.join(', ')} may be left out`;
+  return { ...reply, headers };
 }
 
 /** Names what was dropped or clamped, by the names that the agent wrote. */

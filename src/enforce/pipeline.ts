@@ -122,16 +122,17 @@ export class Pipeline implements Mediator {
     return this.#end(progress, this.#refusal(progress, fault), this.#refused(progress, head, fault));
   }
 
-  async #run(request: AgentRequest, forward: Forward | undefined, approval: Approval | undefined) {
-    const bundle = this.#options.bundle();
+  async #run(request: AgentRequest, forward: Forward | undefined, approval: Approval | undefined, outer?: Exchange) {
+    const bundle = outer?.bundle ?? this.#options.bundle();
     const progress = this.#begin(request, bundle);
+    if (outer) progress.decision.note = `a part of ${outer.decision.requestId}`;
     progress.decision.hold = approval?.hold.id;
     progress.stores = approval !== undefined;
     try {
       if (!bundle) throw new Fault('unavailable', UNAVAILABLE, { why: 'no bundle is in force', retryAfter: 5 });
       const principal = approval
         ? bundle.principals.byName.get(approval.hold.agent)
-        : await this.#identify(request, bundle.principals);
+        : (outer?.principal ?? (await this.#identify(request, bundle.principals)));
       if (!principal) throw denied('the caller is no known principal');
       progress.decision.agent = principal.name;
       progress.decision.onBehalfOf = principal.onBehalfOf;
@@ -181,8 +182,9 @@ export class Pipeline implements Mediator {
     const base = `${request.scheme}://${request.authority}${prefix}`;
     const parties = { request, bundle, upstream, connection, principal, decision, base, forward, approval };
     const exchange = new Exchange(this.#services, parties);
+    const mediateInner = async (inner: AgentRequest) => (await this.#run(inner, undefined, undefined, exchange)).reply;
     try {
-      const reply = await mediate(exchange, wire, this.#options.tap);
+      const reply = await mediate(exchange, wire, mediateInner, this.#options.tap);
       if (approval) progress.grounds = groundsOf(exchange, approval.slices);
       return reply;
     } catch (thrown) {
