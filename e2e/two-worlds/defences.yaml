@@ -233,7 +233,7 @@
   backend: jira-datacenter
   case: 3
   file: enforce/query.ts
-  find: 'call.filter?.order.reads ?? []'
+  find: 'call.filter?.order.keys ?? []'
   put: '[]'
 - name: rewriting `text` to the visible fields
   backend: jira-datacenter
@@ -320,9 +320,9 @@
 - name: sorting by a reference in the proxy
   backend: servicenow
   case: 16
-  file: enforce/list.ts
-  find: 'ordering.some((path) => query.walks.includes(path))'
-  put: 'false'
+  file: enforce/order.ts
+  find: 'query.walks.includes(path) || '
+  put: ''
 - name: statistics from shaped rows
   backend: servicenow
   case: 29

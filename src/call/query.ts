@@ -56,19 +56,25 @@ export interface Filter<N = unknown> {
   readonly scope?: Query<N> | undefined;
   readonly where: Query<N> | undefined;
   readonly related?: readonly RelatedTest<N>[] | undefined;
-  /** The order in the language's own words, and what it reads. */
-  readonly order: {
-    readonly text: string;
-    readonly reads: readonly FieldPath[];
-    /** The whole order, tie-break included. A language whose order can read other records must give it. */
-    readonly keys?: readonly SortKey[] | undefined;
-  };
+  readonly order: Order;
   readonly grouping?: Grouping | undefined;
 }
 
+export interface Order {
+  /** In the language's own words, with any tie-break. */
+  readonly text: string;
+  /** Those that the caller gave. */
+  readonly keys: readonly SortKey[];
+}
+
 export interface SortKey {
+  /** As the language names it. */
+  readonly name: string;
   readonly path: FieldPath;
-  readonly descending: boolean;
+  /** `undefined` leaves it to the backend. */
+  readonly descending: boolean | undefined;
+  /** Where empty values come in ascending order. `undefined` if the backend ranks by something else than the value. */
+  readonly empty: 'first' | 'last' | undefined;
 }
 
 /** What a query says of the groups of statistics, by the backend's names for fields. */
@@ -105,6 +111,8 @@ export interface QueryPlugin<N = unknown> {
   /** Throws a 400 for what it cannot read, and for a field that the connector does not declare. */
   parse(text: string, context: QueryContext): Filter<N>;
   print(filter: Filter<N>): string;
+  /** The order by these keys, with a last one that leaves no ties. */
+  orderBy(keys: readonly SortKey[]): Order;
   /** A condition that admits at least the rows that the row test does. */
   scope(rows: Predicate, resource: Resource): Query<N> | boolean;
   /** The comparisons that `scope` cannot say. */
@@ -113,6 +121,8 @@ export interface QueryPlugin<N = unknown> {
   searchIn(search: Search<N>, field: Field): Term<N> | undefined;
   /** Whether this much of a field's text decides the term, whatever the parts hold that are masked or missing. */
   settles(term: Term<N>, visible: VisibleText): boolean;
+  /** Whether a term asks for text that a row has, as `~` does, or only whether it has any. */
+  isPositive(term: Term<N>): boolean;
   /** Whether the backend matches an `approximate` term on this text, although the agent does not mean it to. */
   overmatches?(term: Term<N>, passages: readonly string[]): boolean;
   /** The term as it would act if the records and values with these keys existed, and no row had them. */
@@ -125,7 +135,7 @@ export interface QueryPlugin<N = unknown> {
   oneOf(field: Field, values: readonly string[]): Filter<N> | undefined;
 }
 
-export const NO_ORDER: Filter['order'] = { text: '', reads: [] };
+export const NO_ORDER: Order = { text: '', keys: [] };
 
 /** A term that names no record and no value. */
 export function plainTerm<N>(native: N, reads: readonly FieldPath[] = []): Term<N> {

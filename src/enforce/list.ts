@@ -20,6 +20,7 @@ import { recordRelease } from './history.ts';
 import { joinHold, readShape } from './hold.ts';
 import { markChecked } from './marks.ts';
 import { MaskedSearch } from './masked-search.ts';
+import { ownOrderOf } from './order.ts';
 import { fillPage, type Scan } from './page.ts';
 import { checkParents } from './parents.ts';
 import { People } from './people.ts';
@@ -28,7 +29,7 @@ import { QueryRunner } from './query-names.ts';
 import { checkEvaluates, fetchTree, idFieldsOf } from './records.ts';
 import { ResponseShaper, toFetch, wanted } from './response-shaper.ts';
 import { rowOf } from './row.ts';
-import { sortRows, withPaths } from './walks.ts';
+import { withPaths } from './walks.ts';
 import { readWhole, scanOver } from './whole-list.ts';
 import { Sieve } from './sieve.ts';
 
@@ -80,10 +81,8 @@ export async function mediateList(exchange: Exchange, call: Call): Promise<Shape
   const masked = doubtful ? new MaskedSearch(exchange, checked, query) : undefined;
   const sieve = Sieve.for(exchange, checked, query.reads);
   const people = new People(exchange, call.operation);
-  // The backend's order would tell of the hidden records that it reads.
-  const { reads: ordering = [], keys: order = [] } = call.filter?.order ?? {};
-  const sorts = ordering.some((path) => query.walks.includes(path));
-  const walks = sorts ? [...query.walks, ...order.map(({ path }) => path)] : query.walks;
+  const order = ownOrderOf(exchange, checked, query);
+  const walks = [...query.walks, ...(order?.reads ?? [])];
   const needed = [
     ...walks.map(([first]) => first),
     ...query.approximated,
@@ -96,7 +95,7 @@ export async function mediateList(exchange: Exchange, call: Call): Promise<Shape
   const fields = fetchTree(exchange, [...toFetch(shown), ...needed], withPaths(call.fields, walks));
   const ids = shown.flatMap(({ field }) => (field.always ? field : []));
   const narrows = argumentWith(call.operation, 'fields') && !resource.changes && ids.length > 0;
-  const runner = new QueryRunner(exchange, checked);
+  const runner = new QueryRunner(exchange, order?.sent ?? checked);
 
   const passes = ({ raw }: RawRecord): boolean => {
     const row = rowOf(raw, read, plan.rows);
@@ -131,16 +130,17 @@ export async function mediateList(exchange: Exchange, call: Call): Promise<Shape
       records.map((raw) => ({ raw, view, fields: shown })),
       inherited,
     );
+  const incomplete = masked?.incomplete();
   if (call.aggregate) {
-    const count = await plainCountOf(exchange, call, scan);
-    if (count) return count;
-    return aggregateOf(exchange, call, await shape(await readWhole(exchange, scan, 'for statistics')), scan.limit);
+    const statistics =
+      (await plainCountOf(exchange, call, scan)) ??
+      aggregateOf(exchange, call, await shape(await readWhole(exchange, scan, 'for statistics')), scan.limit);
+    return { ...statistics, incomplete };
   }
-  const all = sorts ? await readWhole(exchange, scan, 'to sort by a reference') : undefined;
-  const sorted = all && scanOver(scan, await sortRows(exchange, checked, order, all));
-  const { records, page } = await fillPage(exchange, sorted ?? scan);
+  const sorted = await order?.sort(await readWhole(exchange, scan, 'to sort by masked text or by a reference'));
+  const { records, page } = await fillPage(exchange, sorted ? scanOver(scan, sorted) : scan);
   decision.counts.rows_returned = records.length;
-  return { records: await shape(records), page };
+  return { records: await shape(records), page, incomplete };
 }
 
 /** Equal for calls with the same operation, arguments and query. */

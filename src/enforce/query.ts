@@ -27,7 +27,7 @@ export interface CheckedQuery {
   readonly reads: readonly Field[];
   /** Those that are under a pattern mask. */
   readonly scanned: readonly FieldVisibility[];
-  /** The fields that the order or a plain argument reads, in a way that no query term spells out. */
+  /** The fields that a plain argument reads, in a way that no query term spells out. */
   readonly opaque: readonly Field[];
   /** The paths that lead to other records, of which some may be hidden or masked. */
   readonly walks: readonly FieldPath[];
@@ -52,8 +52,8 @@ export function checkQuery(exchange: Exchange, call: Call, rows: Predicate, view
     if (argument.role === 'search') texts.push(...toTexts(value));
     else for (const field of fieldsReadBy(argument, value)) paths.push([field]);
   }
-  paths.push(...(call.filter?.order.reads ?? []));
   const opaque = paths.map(([first]) => first);
+  paths.push(...(call.filter?.order.keys ?? []).map(({ path }) => path));
   const explaining = texts.length > 0 ? visible() : [];
   for (const field of explaining) paths.push([field]);
 

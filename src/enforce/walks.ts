@@ -1,8 +1,8 @@
 // A query can read other records through a reference, as `caller_id.name` does. Each such record is decided as a `get`.
 import { NO_FIELDS, type CheckedCall, type FieldTree } from '../call/call.ts';
-import type { FieldPath, SortKey } from '../call/query.ts';
+import type { FieldPath } from '../call/query.ts';
 import type { Field } from '../connector/model.ts';
-import { compareValues, readField } from '../connector/value.ts';
+import { readField } from '../connector/value.ts';
 import { valueAt, type JsonObject } from '../shape/json.ts';
 import { project } from './project.ts';
 import type { FieldVisibility } from '../shape/view.ts';
@@ -49,30 +49,6 @@ export async function followWalks(
     }
     return end;
   };
-}
-
-/** The rows in the order of these keys. What is out of the agent's sight sorts as an empty value. */
-export async function sortRows(
-  exchange: Exchange,
-  call: CheckedCall,
-  keys: readonly SortKey[],
-  rows: readonly JsonObject[],
-): Promise<JsonObject[]> {
-  const walks = keys.map(({ path }) => path).filter((path) => path.length > 1);
-  const follow = await followWalks(exchange, call, walks, rows);
-  const sortValue = (end: WalkEnd) =>
-    typeof end === 'string' || maskFires(end.record, end.visibility)
-      ? ''
-      : readField({ ...end.visibility.field, unset: '' }, end.record);
-  return rows
-    .map((row) => ({ row, values: keys.map(({ path }) => sortValue(follow(row, path))) }))
-    .sort((a, b) =>
-      keys.reduce(
-        (sign, { descending }, at) => sign || (descending ? -1 : 1) * compareValues(a.values[at], b.values[at]),
-        0,
-      ),
-    )
-    .map(({ row }) => row);
 }
 
 function asPlain(field: Field): FieldVisibility {

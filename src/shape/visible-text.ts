@@ -54,6 +54,13 @@ export function holdsText(text: string, sought: string, at: 'start' | 'end' | 'a
   return at === 'start' ? haystack.startsWith(needle) : haystack.endsWith(needle);
 }
 
+/** Whether the text differs from a value whatever its gaps hold. A database may ignore accents and spaces, so only ASCII letters and digits count. */
+export function rulesOut(text: string, value: string): boolean {
+  const letters = (one: string): string => one.toLowerCase().replace(/[^a-z\d]/g, '');
+  const runs = text.match(/[A-Za-z\d]+/g) ?? [];
+  return /^[ -~]*$/.test(value) && runs.some((run) => !letters(value).includes(letters(run)));
+}
+
 function standsIn(text: string, needle: string, prefix: boolean): boolean {
   for (let at = text.indexOf(needle); at >= 0; at = text.indexOf(needle, at + needle.length)) {
     const end = at + needle.length;

@@ -26,13 +26,14 @@ function structuredResult(value: JsonObject): JsonObject & { content: JsonObject
 
 /** The result of a tool, written from shaped records. */
 export function toolResult(tool: Operation, shaped: Shaped): JsonObject {
-  const { records, page, written, omitted } = shaped;
+  const { records, page, written, omitted, incomplete } = shaped;
   const result = page ? pageResult(tool, records, page) : recordResult(tool, records[0]);
   const unapplied = allArguments(tool.arguments).filter(({ key }) => written?.unapplied.some((one) => one.key === key));
   // A model sees no header.
   const notices = [
     ...(unapplied.length > 0 ? [`Not applied as given: ${unapplied.map(({ name }) => name).join(', ')}.`] : []),
     ...(omitted ? [`Left out, as the server sent another type than is declared: ${omitted.join(', ')}.`] : []),
+    ...(incomplete ? [`Rows with masked text in ${incomplete.join(', ')} may be left out.`] : []),
   ];
   return notices.length === 0 ? result : { ...result, content: [...result.content, ...textResult(...notices).content] };
 }

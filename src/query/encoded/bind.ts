@@ -1,4 +1,12 @@
-import { plainTerm, type FieldPath, type Filter, type Query, type QueryContext } from '../../call/query.ts';
+import {
+  plainTerm,
+  type FieldPath,
+  type Filter,
+  type Order,
+  type Query,
+  type QueryContext,
+  type SortKey,
+} from '../../call/query.ts';
 import { isSysId, type Table } from '../../codecs/servicenow/catalog.ts';
 import { declaredWalk, labelled, pathOf } from '../../codecs/servicenow/walk.ts';
 import { badRequest } from '../../wire/fault.ts';
@@ -19,29 +27,29 @@ export function bindQuery(given: EncodedQuery, table: Table, context: QueryConte
   const bare = context.filters.map(([name, value]) => [bareFilter(name, value, context)]);
   const branches = given.segments.length > 0 || bare.length === 0 ? given.segments : [[]];
   const { groupBy = [] } = given;
-  for (const name of [...groupBy, ...given.orderBy.map(({ field }) => field)]) declaredWalk(table, name);
+  const order = given.orderBy.map(({ field, direction }) => ({ name: field, descending: direction === 'desc' }));
+  for (const name of [...groupBy, ...order.map((key) => key.name)]) declaredWalk(table, name);
   return {
     where: toQuery(
       branches.map((groups) => [...groups, ...bare].flatMap((group) => expandGroup(group, table))),
       (term) => bindTerm(term, table),
     ),
     // In statistics the order is that of the groups.
-    order: orderOf(context.aggregates ? [] : given.orderBy, table),
-    grouping: {
-      by: groupBy,
-      order: given.orderBy.map(({ field, direction }) => ({ name: field, descending: direction === 'desc' })),
-    },
+    order: orderOf(
+      context.aggregates ? [] : order.map((key) => ({ ...key, path: shownPath(table, key.name), empty: 'first' })),
+    ),
+    grouping: { by: groupBy, order },
   };
 }
 
-function orderOf(given: readonly SortField[], table: Table): Filter['order'] {
-  const unique = given.some(({ field }) => field === 'sys_id');
-  const orderBy = unique ? given : [...given, { field: 'sys_id', direction: 'asc' } as const];
-  return {
-    text: printEncodedQuery({ segments: [], orderBy }),
-    reads: given.map(({ field }) => shownPath(table, field)),
-    keys: orderBy.map(({ field, direction }) => ({ path: shownPath(table, field), descending: direction === 'desc' })),
-  };
+/** A row's `sys_id` breaks ties. */
+export function orderOf(keys: readonly SortKey[]): Order {
+  const orderBy = keys.map(({ name, descending }): SortField => ({
+    field: name,
+    direction: descending ? 'desc' : 'asc',
+  }));
+  if (!keys.some(({ name }) => name === 'sys_id')) orderBy.push({ field: 'sys_id', direction: 'asc' });
+  return { text: printEncodedQuery({ segments: [], orderBy }), keys };
 }
 
 /** Segments as a query of three levels: OR of segments, AND of groups, OR of terms. */

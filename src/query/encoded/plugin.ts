@@ -1,15 +1,18 @@
 import { leavesIn, NO_ORDER, plainTerm, type Filter, type Query, type QueryPlugin } from '../../call/query.ts';
 import { columnName, tableOf, type Catalog } from '../../codecs/servicenow/catalog.ts';
+import { isJournal } from '../../codecs/servicenow/cell.ts';
 import { pushDown, unpushable } from '../../plan/pushdown.ts';
 import { textOfHtml } from '../../shape/html.ts';
-import { holdsText } from '../../shape/visible-text.ts';
+import { holdsText, rulesOut } from '../../shape/visible-text.ts';
 import type { Segment, Term } from './ast.ts';
-import { bindQuery, toQuery } from './bind.ts';
+import { bindQuery, orderOf, toQuery } from './bind.ts';
 import { conjoin } from './conjoin.ts';
 import { parseEncodedQuery } from './parse.ts';
 import { encodedQueryLanguage } from './pushdown.ts';
 import { isPrintable } from './values.ts';
 import { hasWords, substringOf } from './words.ts';
+
+const SEEKING = ['=', 'IN', 'LIKE', 'STARTSWITH', 'ENDSWITH'];
 
 /** ServiceNow's query language, for these tables. */
 export function encodedQueries(catalog: Catalog): QueryPlugin<Term> {
@@ -17,6 +20,7 @@ export function encodedQueries(catalog: Catalog): QueryPlugin<Term> {
     parse: (text, context) =>
       bindQuery(parseEncodedQuery(text, context.attributes), tableOf(catalog, context.resource), context),
     print,
+    orderBy: orderOf,
     scope(rows, resource) {
       const groups = pushDown(rows, encodedQueryLanguage(tableOf(catalog, resource)));
       return typeof groups === 'boolean' ? groups : toQuery([groups]);
@@ -34,8 +38,13 @@ export function encodedQueries(catalog: Catalog): QueryPlugin<Term> {
       const holding = passages.filter((text) => holdsText(text, value, 'anywhere'));
       return holding.length > 0 && !holding.some((text) => hasWords(html ? textOfHtml(text) : text, word));
     },
-    settles({ native }, { passages, isSet }) {
+    isPositive: ({ native }) =>
+      native.kind === 'presence' || native.kind === 'search' || SEEKING.includes(native.operator),
+    settles({ native, reads }, { passages, isSet }) {
       if (native.kind === 'presence') return isSet;
+      // A journal's text has headings, which the backend does not compare.
+      const values = reads.flat().some(isJournal) ? undefined : comparedWhole(native);
+      if (values) return values.every((value) => passages.some((text) => rulesOut(text, value)));
       if (native.kind !== 'match' || native.operator === 'INSTANCEOF') return false;
       const at = native.operator === 'STARTSWITH' ? 'start' : native.operator === 'ENDSWITH' ? 'end' : 'anywhere';
       return passages.some((text) => holdsText(text, native.value, at));
@@ -52,6 +61,13 @@ export function encodedQueries(catalog: Catalog): QueryPlugin<Term> {
       return { where: toQuery([[terms]]), order: NO_ORDER };
     },
   };
+}
+
+/** The texts that a term compares a whole value with. */
+function comparedWhole(term: Term): readonly string[] | undefined {
+  if (term.kind === 'list') return term.values;
+  const isEquality = term.kind === 'compare' && (term.operator === '=' || term.operator === '!=');
+  return isEquality && typeof term.value === 'string' ? [term.value] : undefined;
 }
 
 function print({ scope, where, order }: Filter<Term>): string {

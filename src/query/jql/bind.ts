@@ -1,5 +1,5 @@
 import type { FieldPath, Filter, NamedRecord, NamedValue, Query, QueryContext } from '../../call/query.ts';
-import type { Term as QueryTerm } from '../../call/query.ts';
+import type { Order, SortKey, Term as QueryTerm } from '../../call/query.ts';
 import type { Field, Resource } from '../../connector/model.ts';
 import { badRequest, type Fault } from '../../wire/fault.ts';
 import { cite } from '../../wire/message.ts';
@@ -32,17 +32,15 @@ export function fieldCalled(resource: Resource, name: string): Field | undefined
 
 /** The caller's query in the connector's own names, with all that each term reads and names. The rest is refused. */
 export function bindJql({ where, orderBy }: JqlQuery, context: QueryContext): Filter<Clause> {
-  const reads: FieldPath[] = [];
-  const order = orderBy.map(({ field: given, direction }): SortField => {
-    const { field, name } = resolve(given, context, reads);
+  const keys = orderBy.map(({ field: given, direction }): SortKey => {
+    const { field, name } = resolve(given, context, []);
     if (field.embeds.length > 0) throw refusal(`ORDER BY ${cite(given.name)} reads other records`);
-    return { field: { name }, direction };
+    const isText = field.type === 'text' || (field.type === 'string' && field.shape.kind !== 'object');
+    return { name, path: [field], descending: direction && direction === 'desc', empty: isText ? 'last' : undefined };
   });
   // With no order, Jira ranks a text search by how rare its words are among all issues, the hidden ones too.
-  if (order.length === 0 && where && termsOf(where).some(({ operator }) => operator.endsWith('~'))) {
-    order.push({ field: { name: 'key' }, direction: 'desc' });
-  }
-  const text = printJql({ where: undefined, orderBy: order });
+  const ranks =
+    keys.length === 0 && where !== undefined && termsOf(where).some(({ operator }) => operator.endsWith('~'));
   const conjuncts = conjunctsOf(where);
   const stray = (where ? termsOf(where) : []).find((one) => readsRelated(one) && !conjuncts.includes(one));
   if (stray) {
@@ -57,7 +55,17 @@ export function bindJql({ where, orderBy }: JqlQuery, context: QueryContext): Fi
       throw refusal(`this condition on ${cite(native.field.name)} cannot be tested here`);
     return { field, native };
   });
-  return { where: bound, order: { text, reads }, related };
+  return { where: bound, order: orderOf(keys, ranks), related };
+}
+
+/** With `unique`, the issue's key breaks ties. */
+export function orderOf(keys: readonly SortKey[], unique: boolean): Order {
+  const orderBy = keys.map(({ name, descending }): SortField => ({
+    field: { name },
+    direction: descending === undefined ? undefined : descending ? 'desc' : 'asc',
+  }));
+  if (unique && !keys.some(({ name }) => name === 'key')) orderBy.push({ field: { name: 'key' }, direction: 'desc' });
+  return { text: printJql({ where: undefined, orderBy }), keys };
 }
 
 /** A clause as one term, with the records and values that it names. */

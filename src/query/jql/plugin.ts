@@ -3,7 +3,7 @@ import type { Resource } from '../../connector/model.ts';
 import { pushDown, unpushable } from '../../plan/pushdown.ts';
 import { holdsWords } from '../../shape/visible-text.ts';
 import type { Clause } from './ast.ts';
-import { bindJql, namingTerm } from './bind.ts';
+import { bindJql, namingTerm, orderOf } from './bind.ts';
 import { explainTerm } from './explain.ts';
 import { jqlLanguage } from './language.ts';
 import { without } from './missing.ts';
@@ -25,6 +25,7 @@ let last: { filter: Filter<Clause>; text: string } | undefined;
 export const jql: QueryPlugin<Clause> = {
   parse: (text, context) => bindJql(parseJql(text), context),
   print,
+  orderBy: (keys) => orderOf(keys, true),
   scope(rows, resource) {
     if (typeof rows === 'boolean') return rows;
     const known = scopes.get(rows);
@@ -53,6 +54,8 @@ export const jql: QueryPlugin<Clause> = {
       passages.some((text) => holdsWords(text, operand.value))
     );
   },
+  isPositive: ({ native }) =>
+    native.kind === 'term' && (['~', '=', 'in'].includes(native.operator) || native.operand?.kind === 'empty'),
   without({ native, records, values }, keys, negated) {
     if (values.some(({ key }) => key.startsWith(SEARCHED) && keys.has(key))) return never('key');
     return without(
