@@ -14,6 +14,8 @@
 -A OUTPUT -p tcp --sport {{ . }} --tcp-flags SYN,ACK SYN,ACK -j DROP
 {{- end }}
 -A OUTPUT -m conntrack --ctstate ESTABLISHED,RELATED -j ACCEPT
+{{- /* For `kubectl port-forward` the container runtime dials loopback as root, which no agent may be. */}}
+-A OUTPUT -o lo -p tcp -m owner --uid-owner 0 -j ACCEPT
 {{- if $six }}
 {{- /* The kernel's own multicast listener reports and neighbour discovery. */}}
 {{- range list 131 133 135 136 143 }}
