@@ -23,8 +23,8 @@ export class Site {
   readonly store: Store;
   readonly audit: AuditLog;
 
-  /** Throws a `LoadError` with every problem that it finds, and those that the caller `found`. */
-  constructor(config: Config, log: Logger, found: readonly Problem[] = []) {
+  /** Throws a `LoadError` with every problem that it finds, and those that the caller `found`. See `AuditLog` for `standard`. */
+  constructor(config: Config, log: Logger, found: readonly Problem[] = [], standard?: number) {
     this.config = config;
     this.log = log;
     const problems = [...found];
@@ -36,7 +36,7 @@ export class Site {
     }
     this.bundle = bundle;
     this.store = openStore(location);
-    this.audit = new AuditLog(config.audit);
+    this.audit = new AuditLog(config.audit, standard);
     for (const problem of bundle.firstErrors) log.error(formatProblem(problem));
     this.metrics.bundleProblems.set(bundle.firstErrors.length);
     this.#warn();

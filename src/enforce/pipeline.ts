@@ -117,8 +117,16 @@ export class Pipeline implements Mediator {
     return this.#run({ ...request, body: Buffer.from(request.body, 'base64') }, undefined, approval);
   }
 
-  refuse(head: RequestHead, fault: Fault): Reply {
+  /** The name of the agent that made a request, for a layer that keeps something for it. Throws a `Fault` if there is none. */
+  async agentOf(head: RequestHead): Promise<string> {
+    const bundle = this.#options.bundle();
+    if (!bundle) throw noBundle();
+    return (await this.#identify(head, bundle.principals)).name;
+  }
+
+  refuse(head: RequestHead, fault: Fault, agent?: string): Reply {
     const progress = this.#begin(head, this.#options.bundle());
+    progress.decision.agent = agent;
     return this.#end(progress, this.#refusal(progress, fault), this.#refused(progress, head, fault));
   }
 
@@ -129,7 +137,7 @@ export class Pipeline implements Mediator {
     progress.decision.hold = approval?.hold.id;
     progress.stores = approval !== undefined;
     try {
-      if (!bundle) throw new Fault('unavailable', UNAVAILABLE, { why: 'no bundle is in force', retryAfter: 5 });
+      if (!bundle) throw noBundle();
       const principal = approval
         ? bundle.principals.byName.get(approval.hold.agent)
         : (outer?.principal ?? (await this.#identify(request, bundle.principals)));
@@ -286,6 +294,10 @@ export class Pipeline implements Mediator {
       return false;
     }
   }
+}
+
+function noBundle(): Fault {
+  return new Fault('unavailable', UNAVAILABLE, { why: 'no bundle is in force', retryAfter: 5 });
 }
 
 function unaudited(): Fault {

@@ -13,16 +13,22 @@ export interface Routing {
   readonly upstream: UpstreamConfig;
   /** The part of the path that named the upstream. */
   readonly prefix: string;
+  /** The upstream lists the request's host. */
+  readonly byHost?: boolean;
+}
+
+/** Whether a path begins with a prefix that ends at a segment boundary. */
+export function isUnder(prefix: string, path: string): boolean {
+  return path.startsWith(prefix) && '/?'.includes(path[prefix.length] ?? '/');
 }
 
 /** The upstream that a request is for, as `UpstreamConfig` describes and as Envoy routes it. */
 export function route(upstreams: readonly UpstreamConfig[], { authority, path }: RequestHead): Routing | undefined {
-  const under = ({ prefix }: UpstreamConfig): boolean =>
-    prefix !== undefined && path.startsWith(prefix) && '/?'.includes(path[prefix.length] ?? '/');
+  const under = ({ prefix }: UpstreamConfig): boolean => prefix !== undefined && isUnder(prefix, path);
   const named = upstreams.find(
     ({ hosts }) => hosts.length > 0 && hosts.includes(authority.replace(/:\d*$/, '').toLowerCase()),
   );
-  if (named) return { upstream: named, prefix: under(named) ? (named.prefix ?? '') : '' };
+  if (named) return { upstream: named, prefix: under(named) ? (named.prefix ?? '') : '', byHost: true };
   let best: Routing | undefined;
   for (const upstream of upstreams) {
     const { prefix = '' } = upstream;

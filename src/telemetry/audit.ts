@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { unwritable } from '../config/text-file.ts';
 
 const STDOUT = 1;
+export const STDERR = 2;
 /** How long a full pipe may hold up a call before the line counts as not written. */
 const MAX_WAIT_MS = 1000;
 
@@ -12,13 +13,15 @@ export type Audit = (line: object) => void;
 /** A line has reached the operating system when `write` returns, so a crash of the process loses none. */
 export class AuditLog {
   readonly #path: string | undefined;
-  #descriptor = STDOUT;
+  readonly #standard: number;
+  #descriptor: number;
   #torn = false;
   #stalled = false;
 
-  /** With no path, lines go to standard output. */
-  constructor(path: string | undefined) {
+  /** With no path, lines go to the descriptor `standard`. */
+  constructor(path: string | undefined, standard = STDOUT) {
     this.#path = path;
+    this.#descriptor = this.#standard = standard;
     this.reopen();
   }
 
@@ -45,7 +48,7 @@ export class AuditLog {
       mkdirSync(dirname(this.#path), { recursive: true });
       const old = this.#descriptor;
       this.#descriptor = openSync(this.#path, 'a', 0o640);
-      if (old !== STDOUT) closeSync(old);
+      if (old !== this.#standard) closeSync(old);
     } catch (error) {
       throw unwritable(this.#path, error);
     }
