@@ -1,6 +1,7 @@
 // Each table, statistic and query form once through Envoy. The other files vary them in process.
 import { startServiceNowMock, sysId } from '../../src/mocks/servicenow/index.ts';
 import { startObpe } from '../testing/obpe.ts';
+import { batchOf, partsOf } from './testing/batch.ts';
 import { GROUPS, incident, inScope, principals, STARTER, user } from './testing/site.ts';
 
 const MORE = `
@@ -138,4 +139,29 @@ test('a task is closed, an incident is linked to its problem, and an approval is
     problem,
     'approved',
   ]);
+});
+
+test('`task` lists the visible tasks of every kind', async () => {
+  const query = {
+    sysparm_query: 'active=true^ORDERBYpriority^ORDERBYsys_id',
+    sysparm_fields: 'assignment_group,sys_id',
+  };
+  const all = await direct('table/task', { ...query, sysparm_exclude_reference_link: true });
+  const { json } = await get('table/task', { ...query, sysparm_limit: 20, sysparm_offset: 5 });
+  expect(ids(json.result)).toEqual(ids(all.filter(ofOwnGroup).slice(5, 25)));
+});
+
+test('a batch makes the writes that policy permits, and no other', async () => {
+  const notes = [1, 5].map((n) => ['PATCH', `/api/now/table/incident/${incident(n)}`, { work_notes: 'In a batch.' }]);
+  const { json } = await obpe.call('POST', '/servicenow/api/now/v1/batch', batchOf(notes));
+  expect(partsOf(json).map(({ status }) => status)).toEqual([200, 404]);
+  const written = mock.data.sys_journal_field.filter(({ value }) => value === 'In a batch.');
+  expect(written.map(({ element_id }) => element_id)).toEqual([incident(1)]);
+});
+
+test('a JOIN gives the rows that the instance does', async () => {
+  const query = { sysparm_query: 'JOINsys_user.sys_id=sys_user_group.manager!^ORDERBYsys_id' };
+  const managers = ids(await direct('table/sys_user', query));
+  expect(managers.length).toBeLessThan(mock.data.sys_user.length);
+  expect(ids((await get('table/sys_user', query)).json.result)).toEqual(managers);
 });

@@ -120,7 +120,7 @@ describe('a record', () => {
     expect([(await get('incident')).status, (await get(`incident/${incident(1)}`)).status]).toEqual([502, 502]);
   });
 
-  test.each(['table/task', 'table/sys_journal_field', 'table/cmdb_ci', 'stats/cmdb_ci', 'v1/batch', 'table/Incident'])(
+  test.each(['stats/task', 'table/sys_journal_field', 'table/cmdb_ci', 'stats/cmdb_ci', 'v1/batch', 'table/Incident'])(
     'is not to be had through %s',
     async (path) => {
       const { proxy, mock } = site(OPEN);

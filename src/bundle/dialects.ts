@@ -29,6 +29,7 @@ import type { Leaf, Predicate } from '../plan/predicate.ts';
 import { a2aProtocol } from '../protocols/a2a/protocol.ts';
 import { httpProtocol } from '../protocols/http/protocol.ts';
 import { mcpProtocol } from '../protocols/mcp/protocol.ts';
+import { servicenowProtocol } from '../protocols/servicenow/protocol.ts';
 import { encodedQueries } from '../query/encoded/plugin.ts';
 import { jql } from '../query/jql/plugin.ts';
 import { extend, type Mapping } from './extend.ts';
@@ -60,11 +61,14 @@ interface FormDialect<Given, Options> extends Pick<DialectDefinition, 'field'> {
   /** Picks an operation's form. `own` is the operation as it was written, and `given` the same once it is checked. */
   written(own: Mapping, given: Given, context: { connector: Connector; preset: Preset; report: Report }): Written;
   /** `tableOf` gives what `{table}` stands for in a form's route. */
-  plugIns(
-    connector: Connector,
-    options: Options,
-    report: Report,
-  ): { codec: Codec; language: QueryPlugin; tableOf?: (resource: string) => string };
+  plugIns(connector: Connector, options: Options, report: Report): PlugIns & { tableOf?: (resource: string) => string };
+}
+
+interface PlugIns {
+  readonly codec: Codec;
+  readonly language?: QueryPlugin;
+  /** Adds what the backend's clients send besides the connector's routes. */
+  speak?(api: Api, http: Protocol): Protocol;
 }
 
 const NO_OPTIONS = z.strictObject({});
@@ -81,7 +85,7 @@ export const DIALECTS: Readonly<Record<string, DialectDefinition>> = {
       const routes = [...conformAll(file, routeOperationSchema, report)].map(
         ([name, given]) => [name, { ...given, report: within(report, 'operations', name) }] as const,
       );
-      return options && sound() ? overHttp(connector, new Map(routes), options, plainCodec) : undefined;
+      return options && sound() ? overHttp(connector, new Map(routes), options, { codec: plainCodec }) : undefined;
     },
   },
   jira: withForms('jira', {
@@ -99,7 +103,12 @@ export const DIALECTS: Readonly<Record<string, DialectDefinition>> = {
     plugIns(connector, options, report) {
       const catalog = buildCatalog(connector, options, report);
       const tableOf = (resource: string): string => catalog.get(resource)?.name ?? '';
-      return { codec: servicenowCodec(catalog), language: encodedQueries(catalog), tableOf };
+      return {
+        codec: servicenowCodec(catalog),
+        language: encodedQueries(catalog),
+        speak: (api, http) => servicenowProtocol(catalog, api, http),
+        tableOf,
+      };
     },
   }),
   mcp: {
@@ -162,9 +171,9 @@ function withForms<Given, Options extends RouteOptions>(
       }),
     ]);
     if (!options || !sound()) return undefined;
-    const { codec, language, tableOf } = dialect.plugIns(connector, options, report);
+    const { tableOf, ...plugIns } = dialect.plugIns(connector, options, report);
     const routes = sound() ? applyForms(connector, preset, new Map(written), report, tableOf) : undefined;
-    return routes && sound() ? overHttp(connector, routes, options, codec, language) : undefined;
+    return routes && sound() ? overHttp(connector, routes, options, plugIns) : undefined;
   };
   return { ...dialect, load };
 }
@@ -173,8 +182,7 @@ function overHttp(
   connector: Connector,
   routes: ReadonlyMap<string, RouteFile>,
   options: RouteOptions,
-  codec: Codec,
-  language?: QueryPlugin,
+  { codec, language, speak }: PlugIns,
 ): Dialect {
   const { callable: operations, all } = buildRoutes(connector, routes, options);
   for (const operation of operations) {
@@ -197,7 +205,7 @@ function overHttp(
     silentHeader: options.silent_header,
     maxUrl: options.max_url,
   });
-  return dialectOf(api, protocol, (context) => operationSource(api, binding, context));
+  return dialectOf(api, speak?.(api, protocol) ?? protocol, (context) => operationSource(api, binding, context));
 }
 
 function dialectOf(api: Api, protocol: Protocol, open: Dialect['open']): Dialect {

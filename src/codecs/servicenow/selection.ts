@@ -69,9 +69,15 @@ function renderCell(cell: JsonObject, target: Table | undefined, { mode, links }
     links && refers && typeof value === 'string' && value !== ''
       ? `${base}/api/now/table/${target?.name}/${encodeURIComponent(value.toWellFormed())}`
       : undefined;
-  if (mode === 'all') return { [LABEL]: label, link, [VALUE]: value };
-  if (mode === 'true') return link ? { [LABEL]: label, link } : label;
+  const whole = { [LABEL]: label, link, [VALUE]: value };
+  if (mode !== 'false') return mode === 'all' ? whole : inLabelForm(whole);
   return link ? { link, [VALUE]: value } : value;
+}
+
+/** A cell of the form `sysparm_display_value=all` as `true` gives it. */
+export function inLabelForm(cell: Json | undefined): Json {
+  const [label = '', link] = [member(cell, LABEL), member(cell, 'link')];
+  return link ? { [LABEL]: label, link } : label;
 }
 
 /** `undefined` if a column on the way is stripped, or masked before the end. Past a hidden record all is unset. */

@@ -1,7 +1,7 @@
 import type { Path } from './cells.ts';
 import type { Row, ServiceNowCall } from './model.ts';
 import { rowsOf } from './rows.ts';
-import type { Table } from './schema/index.ts';
+import { tableNamed, type Table } from './schema/index.ts';
 import { compileFilter, compileTerm, order, queryPath, type Scope, type Test } from './terms.ts';
 
 /** Terms joined by `^OR`. An invalid term is left out, and a group left with none holds for every row. */
@@ -30,6 +30,11 @@ function runQuery(query: string, scope: Scope): Row[] {
   const sorts: { path: Path; sign: number }[] = [];
 
   for (const part of partsOf(query)) {
+    const joined = compileJoin(part, scope);
+    if (joined) {
+      segments.at(-1)?.push([joined]);
+      continue;
+    }
     const [, keyword, term = ''] = /^(ORDERBYDESC|ORDERBY|GROUPBY|OR|NQ)?(.*)$/s.exec(part) ?? [];
     if (keyword === 'GROUPBY') continue;
     if (keyword === 'ORDERBY' || keyword === 'ORDERBYDESC') {
@@ -47,6 +52,15 @@ function runQuery(query: string, scope: Scope): Row[] {
   return rowsOf(scope.data, scope.table)
     .filter((row) => segments.some((groups) => holds(row, groups)))
     .sort((a, b) => sorts.reduce((result, { path, sign }) => result || sign * orderRows(path, a, b), 0));
+}
+
+/** `JOINa.x=b.y!condition` holds of a row whose `x` is the `y` of a row of `b` that meets the condition. */
+function compileJoin(term: string, scope: Scope): Test | undefined {
+  const [, column = '', name = '', key = '', condition = ''] = /^JOIN\w+\.(\w+)=(\w+)\.(\w+)!(.*)$/s.exec(term) ?? [];
+  const table = tableNamed(name);
+  if (!table) return undefined;
+  const keys = new Set(runQuery(condition, { ...scope, table }).flatMap((row) => row[key] || []));
+  return (row) => keys.has(row[column] ?? '');
 }
 
 export function orderRows(path: Path, a: Row, b: Row): number {

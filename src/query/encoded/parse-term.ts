@@ -7,17 +7,17 @@ import { holdsScript, isFieldName, isPrintable, parseDateCall } from './values.t
 const SEARCH = /^(?:(?:GOTO)?123TEXTQUERY321|IR_AND_QUERY)=/;
 const RELATIVE = /^@([a-z]+)@(ago|ahead)@(\d{1,6})$/;
 
-const OTHER_TABLE = 'it reads another table';
+const OTHER_TABLE = 'it reads another table: list that one first, and query by IN with its ids';
 const BUSINESS_RULE = 'it has a meaning only while a record is being saved';
 
 /** What is refused where a field would start, and why. */
 const REFUSED_TERMS = new Map([
-  ['JOIN', OTHER_TABLE],
+  ['JOIN', 'a list of one table takes a single JOIN, as its last condition'],
   ['RLQUERY', OTHER_TABLE],
   ['ENDRLQUERY', OTHER_TABLE],
   ['SUBQUERY', OTHER_TABLE],
   ['ENDSUBQUERY', OTHER_TABLE],
-  ['123TEXTINDEXGROUP321', OTHER_TABLE],
+  ['123TEXTINDEXGROUP321', 'search each table with 123TEXTQUERY321'],
 ]);
 
 const REFUSED_OPERATORS = new Map([

@@ -78,7 +78,7 @@ test.each([
   ['aONToday', 'expected `label@start@end`'],
   ['aRELATIVEGT@eon@ago@1', 'expected a time such as'],
   ['aIN1,,2', 'an empty value'],
-  ['JOINa.b=c.d!e=1', 'JOIN is not supported (it reads another table)'],
+  ['JOINa.b=c.d!e=1', 'JOIN is not supported (a list of one table takes a single JOIN, as its last condition)'],
   ['a=1^RLQUERYb.c,>0^ENDRLQUERY', 'RLQUERY is not supported'],
   ['SUBQUERYa,b,c^ENDSUBQUERY', 'SUBQUERY is not supported'],
   ['a=1^GROUPBYb^ORc=1', 'OR with no condition before it'],
