@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { setImmediate as tick } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
-import { pinOf } from '../../src/upstream/mcp-session.ts';
+import { pinOf } from '../../src/upstream/mcp/tools.ts';
 import { agentsNamed } from '../testing/agents.ts';
 import { startObpe } from '../testing/obpe.ts';
 import { event, startScripted } from './testing/scripted.ts';
@@ -76,7 +76,7 @@ describe('from the agent', () => {
     ['no Mcp-Method', modern, { 'mcp-protocol-version': '2026-07-28', 'mcp-name': 'note' }, 400, -32020],
     ['a version in the body alone', modern, {}, 400, -32020],
     ['a version in the header alone', good, MODERN, 400, -32602],
-    ['an unknown version', good, { 'mcp-protocol-version': '2025-03-26' }, 400, -32022],
+    ['an unknown version', good, { 'mcp-protocol-version': '2024-10-07' }, 400, -32022],
     ['a task', message('tools/call', { name: 'note', task: {} }), {}, 400, -32602],
     ['answers to a question', message('tools/call', { name: 'note', inputResponses: {} }), {}, 400, -32602],
     ['a call with no id', { ...good, id: undefined }, {}, 400, -32601],
@@ -94,7 +94,9 @@ describe('from the agent', () => {
   test('the same call without the fault passes, and none of its `_meta` goes up', async () => {
     const { json } = await post(message('tools/call', { name: 'note', _meta: { ...META, baggage: 'x' } }), MODERN);
     expect(json).toMatchObject({ id: 7, result: { ...note('ok'), resultType: 'complete' } });
-    expect(calls().map(({ params }) => params)).toEqual([{ name: 'note', arguments: {} }]);
+    expect(calls().map(({ params }) => params)).toEqual([
+      { name: 'note', arguments: {}, _meta: { progressToken: calls()[0].id } },
+    ]);
   });
 
   test('there is no stream on which a result could be replayed', async () => {

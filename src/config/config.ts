@@ -53,7 +53,9 @@ export interface UpstreamConfig {
   readonly name: string;
   /** A shipped name, or an absolute path. */
   readonly connector: string;
+  /** For a `command`, it is `stdio://NAME`. Its query may hold a key. */
   readonly url: URL;
+  readonly stdio: Program | undefined;
   /** No trailing slash, so the root is the empty string. */
   readonly prefix: string | undefined;
   readonly hosts: readonly string[];
@@ -63,6 +65,26 @@ export interface UpstreamConfig {
   readonly timeoutMs: number;
   /** The status that announces a held call. */
   readonly holdStatus: number;
+  readonly mcp: McpSettings;
+}
+
+/** An MCP server that speaks over its standard input and output. */
+export interface Program {
+  readonly command: readonly string[];
+  readonly env: Readonly<Record<string, string | SecretSource>>;
+  /** Where it runs. */
+  readonly folder: string;
+}
+
+export interface McpSettings {
+  /** The only revision to speak with the server. */
+  readonly revision: string | undefined;
+  /** The only revision to speak with agents. */
+  readonly agentRevision: string | undefined;
+  readonly maxSessions: number;
+  readonly idleMs: number;
+  /** How long a call may take, however much progress it reports. */
+  readonly maxTimeoutMs: number;
 }
 
 export type StoreLocation = { readonly sqlite: string } | { readonly postgres: string };

@@ -6,13 +6,12 @@ import { approvalsOf } from './approvals.ts';
 import type { Config, Identity, SecretSource, StoreLocation, UpstreamConfig } from './config.ts';
 import { configSchema, type ConfigFile } from './schema.ts';
 import { readSource, type Source } from './text-file.ts';
+import { upstreamOf } from './upstream.ts';
+import { secretOf, type Locate } from './values.ts';
 import { loadYaml, reportInto } from './yaml-file.ts';
 
 /** The longest socket path that every supported system takes. */
 const MAX_SOCKET_PATH = 103;
-
-/** Makes a path that is relative to the config file absolute. */
-type Locate = (path: string) => string;
 
 export function loadConfig(file: string): Config {
   return parseConfig(readSource(file));
@@ -81,31 +80,9 @@ function identityOf({ static: principal = '', jwt, mtls }: ConfigFile['identity'
   return mtls ? { kind: 'mtls', ca: at(mtls.ca) } : { kind: 'static', principal };
 }
 
-function secretOf(
-  { file, env = '' }: { file?: string | undefined; env?: string | undefined },
-  at: Locate,
-): SecretSource {
-  return file === undefined ? { env } : { file: at(file) };
-}
-
 function storeOf(given: ConfigFile['store'], at: Locate): StoreLocation | SecretSource {
   if (typeof given !== 'string') return secretOf(given, at);
   return given.startsWith('sqlite:') ? { sqlite: at(given.slice('sqlite:'.length)) } : { postgres: given };
-}
-
-function upstreamOf(name: string, given: ConfigFile['upstreams'][string], at: Locate): UpstreamConfig {
-  const { connector, credential, hosts } = given;
-  return {
-    name,
-    connector: /[./\\]/.test(connector) ? at(connector) : connector,
-    url: new URL(given.url),
-    prefix: given.prefix?.replace(/\/$/, '') ?? (hosts.length > 0 ? undefined : `/${name}`),
-    hosts: hosts.map((host) => host.toLowerCase()),
-    credential: credential && { header: credential.header.toLowerCase(), source: secretOf(credential, at) },
-    ca: given.ca && at(given.ca),
-    timeoutMs: given.timeout,
-    holdStatus: given.hold_status,
-  };
 }
 
 function checkSettings(config: Config, report: Report): void {
@@ -131,8 +108,8 @@ function checkSettings(config: Config, report: Report): void {
 function checkRoutes(upstreams: readonly UpstreamConfig[], report: Report): void {
   const owners = new Map<string, string>();
   for (const { name, url, prefix, hosts } of upstreams) {
-    if (url.username || url.password || url.search || url.hash) {
-      report(['upstreams', name, 'url'], 'the URL may have no user, password, query or fragment', 'use `credential`');
+    if (url.username || url.password || url.hash) {
+      report(['upstreams', name, 'url'], 'the URL may have no user, password or fragment', 'use `credential`');
     }
     for (const route of prefix === undefined ? hosts : [...hosts, prefix || '/']) {
       const owner = owners.get(route) ?? name;

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { approvalsSchema } from './approvals.ts';
-import { addressSchema, durationSchema, httpUrlSchema, nameSchema, secretSchema } from './values.ts';
+import { upstreamSchema } from './upstream.ts';
+import { addressSchema, durationSchema, nameSchema, secretSchema } from './values.ts';
 
 const MIB = 1024 * 1024;
 const path = z.string().min(1);
@@ -19,34 +20,6 @@ const identity = z
     mtls: z.strictObject({ ca: path.describe('The authority that signs client certificates.') }).optional(),
   })
   .refine((given) => Object.keys(given).length === 1, 'must have exactly one of `static`, `jwt` and `mtls`');
-
-const credential = z
-  .strictObject({
-    header: z
-      .string()
-      .regex(/^[\w-]+$/, 'must be a header name')
-      .default('authorization'),
-    file: path.optional(),
-    env: path.optional(),
-  })
-  .refine(({ file, env }) => (file === undefined) !== (env === undefined), 'must have one of `file` and `env`');
-
-const upstream = z.strictObject({
-  connector: path.describe('A shipped name, or a path.'),
-  url: httpUrlSchema,
-  prefix: z
-    .string()
-    .regex(/^(\/|(\/[\w~-][\w.~-]*)+\/?)$/, 'must be a path such as `/jira`')
-    .optional(),
-  hosts: z.array(z.string().regex(/^[\w.-]+$/, 'must be a host name with no port')).default([]),
-  credential: credential.optional(),
-  ca: path.optional(),
-  timeout: durationSchema.prefault('30s'),
-  hold_status: z
-    .int()
-    .refine((status) => status === 202 || (status >= 400 && status < 600), 'must be 202, or from 400 to 599')
-    .default(202),
-});
 
 /** `obpe.yaml` as it is written. */
 export const configSchema = z.strictObject({
@@ -70,7 +43,7 @@ export const configSchema = z.strictObject({
     .describe(
       'A candidate bundle, to be compared with the enforced one on every call. What it leaves out is as enforced.',
     ),
-  upstreams: z.record(nameSchema, upstream).refine((all) => Object.keys(all).length > 0, 'must name an upstream'),
+  upstreams: z.record(nameSchema, upstreamSchema).refine((all) => Object.keys(all).length > 0, 'must name an upstream'),
   store: z
     .union([
       z.string().regex(/^(sqlite:.|postgres(ql)?:\/\/)/, 'must be `sqlite:PATH` or `postgres://...`'),

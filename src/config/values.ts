@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Address } from './config.ts';
+import type { Address, SecretSource } from './config.ts';
 
 const UNITS: Readonly<Record<string, number>> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
@@ -27,3 +27,13 @@ export const durationSchema = z
 export const httpUrlSchema = z.url({ protocol: /^https?$/, error: 'must be an http or https URL' });
 
 export const secretSchema = z.union([z.strictObject({ file: z.string() }), z.strictObject({ env: z.string() })]);
+
+/** Makes a path that is relative to the config file absolute. */
+export type Locate = (path: string) => string;
+
+export function secretOf(
+  { file, env = '' }: { file?: string | undefined; env?: string | undefined },
+  at: Locate,
+): SecretSource {
+  return file === undefined ? { env } : { file: at(file) };
+}

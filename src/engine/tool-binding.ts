@@ -2,7 +2,8 @@ import type { SourceContext } from '../call/source.ts';
 import { joinPassages } from '../codecs/passages.ts';
 import type { Operation } from '../connector/operation.ts';
 import { member, valueAt, type Json, type JsonObject } from '../shape/json.ts';
-import { brokenPin, Session } from '../upstream/mcp-session.ts';
+import { sessionOf } from '../upstream/mcp/sessions.ts';
+import { brokenPin } from '../upstream/mcp/tools.ts';
 import { BackendFault, badUpstream, Fault } from '../wire/fault.ts';
 import { parseUpstreamJson } from '../wire/json.ts';
 import { jsonRequest, objectOf } from '../wire/message.ts';
@@ -14,14 +15,9 @@ export const TOOL_ERROR = 422;
 
 const TOOL_FAILED = new Fault('bad_request', 'The backend refused the request.', { why: 'the tool gave an error' });
 
-/** The open MCP sessions, by upstream and then by agent and path. A reload leaves them open. */
-const sessions = new WeakMap<WeakKey, Map<string, Session>>();
-
 /** Operations as the tools of an MCP server, in this agent's session. `path` is added to the upstream's URL. */
 export function toolBinding({ connection, agent, note }: SourceContext, path: string): Binding {
-  const own = sessions.get(connection) ?? new Map<string, Session>();
-  const session = own.get(`${agent} ${path}`) ?? new Session(path);
-  sessions.set(connection, own.set(`${agent} ${path}`, session));
+  const session = sessionOf({ connection, agent }, { path });
   return {
     vague: true,
     // This is the request that an approver sees. The session adds its envelope later.

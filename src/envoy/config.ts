@@ -17,7 +17,10 @@ export function envoyConfig(config: EnvoySettings): object {
   return {
     static_resources: {
       listeners: [listener(config)],
-      clusters: [processorCluster(config.processor), ...config.upstreams.map(upstreamCluster)],
+      clusters: [
+        processorCluster(config.processor),
+        ...config.upstreams.filter(({ stdio }) => !stdio).map(upstreamCluster),
+      ],
     },
     overload_manager: {
       resource_monitors: [

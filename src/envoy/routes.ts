@@ -12,13 +12,13 @@ export function routes(upstreams: readonly UpstreamConfig[]): object[] {
       .flatMap((host) => [{ exact: host }, { prefix: `${host}:` }])
       .map((pattern) => {
         const headers = [{ name: ':authority', string_match: { ...pattern, ignore_case: true } }];
-        return { match: { prefix: '/', headers }, route: routeTo(upstream) };
+        return { match: { prefix: '/', headers }, ...actionFor(upstream) };
       }),
   );
   const byPrefix = upstreams
     .flatMap((upstream) => (upstream.prefix === undefined ? [] : [{ upstream, prefix: upstream.prefix }]))
     .sort((a, b) => b.prefix.length - a.prefix.length)
-    .map(({ upstream, prefix }) => ({ match: under(prefix), route: routeTo(upstream) }));
+    .map(({ upstream, prefix }) => ({ match: under(prefix), ...actionFor(upstream) }));
   return [{ match: under('/.obpe'), ...NOWHERE }, ...byHost, ...byPrefix, { match: under(''), ...NOWHERE }];
 }
 
@@ -26,6 +26,7 @@ function under(prefix: string): object {
   return prefix === '' ? { prefix: '/' } : { path_separated_prefix: prefix };
 }
 
-function routeTo({ name, url, timeoutMs }: UpstreamConfig): object {
-  return { cluster: clusterName(name), host_rewrite_literal: url.host, timeout: duration(timeoutMs) };
+function actionFor({ name, url, stdio, timeoutMs }: UpstreamConfig): object {
+  if (stdio) return NOWHERE;
+  return { route: { cluster: clusterName(name), host_rewrite_literal: url.host, timeout: duration(timeoutMs) } };
 }

@@ -1,116 +1,101 @@
 import { randomUUID } from 'node:crypto';
-import { createParser } from 'eventsource-parser';
 import { isObject, member, type Json, type JsonObject } from '../shape/json.ts';
-import { badUpstream, Fault } from '../wire/fault.ts';
-import { header, type Backend, type Headers, type UpstreamResponse } from '../wire/http.ts';
+import { badUpstream } from '../wire/fault.ts';
+import type { Backend, Headers, UpstreamRequest, UpstreamResponse } from '../wire/http.ts';
 import { parseUpstreamJson, printJson } from '../wire/json.ts';
-import { METHOD_NOT_FOUND } from '../wire/json-rpc.ts';
-
-const MAX_QUESTIONS = 16;
+import { isSuccess } from '../wire/message.ts';
+import { mediaTypeOf, sendForEvents, type EventReader } from './event-stream.ts';
 
 /** Where messages are posted. */
-export interface Endpoint {
-  readonly path: string;
-  readonly headers: Headers;
-}
+export type Endpoint = Pick<UpstreamRequest, 'path' | 'fromRoot' | 'headers' | 'signal'>;
 
-/** How a server answered. A refusal over HTTP may have neither a result nor an error code. */
+/** How a server answered. A refusal over HTTP may have neither a result nor an error. */
 export interface Outcome extends Omit<UpstreamResponse, 'body'> {
   readonly result: JsonObject | undefined;
+  readonly error: Json | undefined;
   readonly code: Json | undefined;
 }
 
-/** Posts a message that needs no answer. */
-export function tell(backend: Backend, endpoint: Endpoint, message: JsonObject): Promise<UpstreamResponse> {
-  return post(backend, endpoint, message, () => true);
+export interface ReplyReader extends Omit<EventReader, 'take'> {
+  /** The id of the request whose response is awaited. */
+  readonly id: Json | undefined;
+  /** Whether an array of messages may stand in place of one. */
+  readonly batches?: boolean;
+  /** Hears each request and notification of the server's. */
+  receive?(message: JsonObject): void;
 }
 
-/**
- * Sends a request and reads its response, from JSON or from an event stream. A stream is read only as far as that
- * response, and nothing else in it is kept. What the server asks meanwhile is answered at once, as it may be waiting.
- */
+const POST_HEADERS: Headers = { 'content-type': 'application/json', accept: 'application/json, text/event-stream' };
+
+export function postOf(endpoint: Endpoint, message: JsonObject): UpstreamRequest {
+  const body = printJson({ jsonrpc: '2.0', ...message });
+  return { ...endpoint, method: 'POST', headers: { ...POST_HEADERS, ...endpoint.headers }, body };
+}
+
+/** Posts a message, and reads none of the reply. */
+export function tell(backend: Backend, endpoint: Endpoint, message: JsonObject): Promise<UpstreamResponse> {
+  return backend.send({ ...postOf(endpoint, message), until: () => true });
+}
+
+/** Sends a request and reads its response. */
 export async function ask(backend: Backend, endpoint: Endpoint, method: string, params: JsonObject): Promise<Outcome> {
   const id = backend.offline ? 1 : randomUUID();
-  const answers: Promise<unknown>[] = [];
+  return answered(await readReply(backend, postOf(endpoint, { id, method, params }), { id }));
+}
+
+/** Reads a reply, JSON or an event stream, as far as the response. It gives nothing if the reply ends without one. */
+export async function readReply(
+  backend: Backend,
+  request: UpstreamRequest,
+  { id, batches, receive, ...stream }: ReplyReader,
+): Promise<Outcome | undefined> {
   let response: JsonObject | undefined;
-  const events = eventReader((message) => {
-    if (message['method'] === undefined) response = message['id'] === id ? message : undefined;
-    else if (message['id'] !== undefined) {
-      if (answers.length === MAX_QUESTIONS) throw badUpstream(`the server asked more than ${MAX_QUESTIONS} questions`);
-      answers.push(tell(backend, endpoint, answerTo(message)).catch(() => undefined));
+  const take = (bytes: Buffer): boolean => {
+    const value = parseUpstreamJson(bytes);
+    for (const message of batches && Array.isArray(value) ? value : [value]) {
+      if (!isObject(message)) throw badUpstream('the reply holds something that is no single message');
+      if (message['method'] !== undefined) receive?.(message);
+      else if (id !== undefined && message['id'] === id) response ??= message;
     }
     return response !== undefined;
+  };
+  const reply = await sendForEvents(backend, request, {
+    ...stream,
+    take: (event, data) => event === 'message' && take(Buffer.from(data)),
   });
 
-  const { status, headers, body } = await post(backend, endpoint, { id, method, params }, events.feed);
-  if (status < 200 || status > 299) return { status, headers, result: undefined, code: errorCodeIn(body) };
-  const type = header(headers, 'content-type')?.split(';')[0]?.trim().toLowerCase();
-  if (type === 'text/event-stream') events.end(body);
-  else if (type !== 'application/json') throw badUpstream('the reply is neither JSON nor an event stream');
-  else response = [parseUpstreamJson(body)].filter(isObject).find((message) => message['id'] === id);
-
-  const { result, error } = response ?? {};
-  if (isObject(result) === isObject(error)) throw badUpstream('the reply holds no response to the request');
-  return { status, headers, result: isObject(result) ? result : undefined, code: member(error, 'code') };
+  const { status, headers, body } = reply;
+  if (!isSuccess(status)) return refusalOf(reply);
+  const type = mediaTypeOf(reply);
+  if (type === 'application/json') take(body);
+  else if (type !== 'text/event-stream') throw badUpstream('the reply is neither JSON nor an event stream');
+  return response && { ...outcomeOf(response), status, headers };
 }
 
-function post(
-  backend: Backend,
-  { path, headers }: Endpoint,
-  message: JsonObject,
-  until: (chunk: Buffer) => boolean,
-): Promise<UpstreamResponse> {
-  return backend.send({
-    method: 'POST',
-    path,
-    headers: { 'content-type': 'application/json', accept: 'application/json, text/event-stream', ...headers },
-    body: printJson({ jsonrpc: '2.0', ...message }),
-    until,
-  });
+/** A response that came by itself, and not as the body of an HTTP reply. */
+export function outcomeOf({ result, error }: JsonObject): Outcome {
+  if (isObject(result) === isObject(error)) throw badUpstream('the response holds neither one result nor one error');
+  return {
+    status: 200,
+    headers: [],
+    result: isObject(result) ? result : undefined,
+    error,
+    code: member(error, 'code'),
+  };
 }
 
-/** No question reaches the agent: its text would come from the server, and its answer leave, past policy. */
-function answerTo({ id, method }: JsonObject): JsonObject {
-  return method === 'ping' ? { id, result: {} } : { id, error: { code: METHOD_NOT_FOUND, message: 'Not supported' } };
-}
-
-function errorCodeIn(body: Buffer): Json | undefined {
+/** A reply with a status that is no success. */
+export function refusalOf({ status, headers, body }: UpstreamResponse): Outcome {
+  let error: Json | undefined;
   try {
-    return member(member(parseUpstreamJson(body), 'error'), 'code');
+    error = member(parseUpstreamJson(body), 'error');
   } catch {
-    return undefined;
+    // The status says enough.
   }
+  return { status, headers, result: undefined, error, code: member(error, 'code') };
 }
 
-/** Hands each message of a stream to `take`, until that gives true or a message cannot be read. */
-function eventReader(take: (message: JsonObject) => boolean) {
-  const decoder = new TextDecoder();
-  let state: 'unfed' | 'reading' | 'done' | Fault = 'unfed';
-  let afterCr = false;
-  const parser = createParser({
-    onEvent({ event = 'message', data }) {
-      if (state !== 'reading' || event !== 'message' || data.trim() === '') return;
-      try {
-        const message = parseUpstreamJson(Buffer.from(data));
-        if (!isObject(message)) throw badUpstream('an event holds no single message');
-        if (take(message)) state = 'done';
-      } catch (thrown) {
-        state = thrown instanceof Fault ? thrown : badUpstream('an event could not be read');
-      }
-    },
-  });
-  const feed = (chunk: Buffer): boolean => {
-    if (state === 'unfed') state = 'reading';
-    // The parser would hold back a final CR in case an LF follows, and a server that waits sends nothing more.
-    const text = decoder.decode(chunk, { stream: true });
-    parser.feed((afterCr && text.startsWith('\n') ? text.slice(1) : text).replace(/\r$/, '\r\n'));
-    if (text !== '') afterCr = text.endsWith('\r');
-    return state !== 'reading';
-  };
-  /** A stream that was compressed, or answered in process, comes only whole. */
-  const end = (whole: Buffer): void => {
-    if (state === 'unfed') feed(whole);
-    if (state instanceof Fault) throw state;
-  };
-  return { feed, end };
+export function answered(outcome: Outcome | undefined): Outcome {
+  if (!outcome) throw badUpstream('the reply holds no response to the request');
+  return outcome;
 }

@@ -18,21 +18,28 @@ export interface Backend {
   /** It answers from made-up data, so there is no handshake to make, and each JSON-RPC request has the id 1. */
   readonly offline?: boolean | undefined;
   send(request: UpstreamRequest): Promise<UpstreamResponse>;
+  /** The same way, for requests that outlast the call. It keeps nothing of the call. */
+  detached?(): Backend;
 }
 
 export interface UpstreamRequest {
   readonly method: string;
   /** Path and query. The engine writes it relative to the upstream's URL; a transport gets it whole. */
   readonly path: string;
+  /** `path` is whole already, and nothing of the upstream's URL but its origin is added. */
+  readonly fromRoot?: boolean | undefined;
   readonly headers: Headers;
   readonly body?: Buffer | undefined;
   /** The body holds a file, and is not for people to read. */
   readonly isFile?: boolean | undefined;
   /**
    * Hears each piece of an event stream as it arrives, and says when enough has come: a server need not end its stream.
-   * It must not throw. Such a request never takes the place of the agent's own.
+   * It hears an empty piece first, and no piece is kept. It must not throw. Such a request never takes the place of the
+   * agent's own.
    */
   readonly until?: ((chunk: Buffer) => boolean) | undefined;
+  /** Ends the request, in place of the upstream's `timeout`. A `Fault` that is its reason is thrown. It needs `until`. */
+  readonly signal?: AbortSignal | undefined;
 }
 
 export interface UpstreamResponse {

@@ -1,13 +1,16 @@
 /** The revision with no handshake and no session, in which each request carries its version. */
 export const MODERN = '2026-07-28';
 /** The revisions that open with `initialize`, newest first. */
-export const LEGACY = ['2025-11-25', '2025-06-18'] as const;
+export const LEGACY = ['2025-11-25', '2025-06-18', '2025-03-26', '2024-11-05'] as const;
+/** The one revision in which an array of messages may stand in place of one. */
+export const BATCHING = '2025-03-26';
 export const VERSIONS: readonly string[] = [MODERN, ...LEGACY];
 
 export const META = {
   version: 'io.modelcontextprotocol/protocolVersion',
   capabilities: 'io.modelcontextprotocol/clientCapabilities',
   client: 'io.modelcontextprotocol/clientInfo',
+  logLevel: 'io.modelcontextprotocol/logLevel',
   server: 'io.modelcontextprotocol/serverInfo',
 } as const;
 

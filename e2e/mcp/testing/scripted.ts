@@ -12,6 +12,7 @@ export async function startScripted(tools) {
   const scripted = { tools, received: [], onCall: undefined, onAnswer: undefined };
   let sessions = 0;
   const server = createServer(async (request, response) => {
+    if (request.method !== 'POST') return response.writeHead(405).end();
     const message = await json(request);
     const { id, method } = message;
     const session = request.headers['mcp-session-id'];
@@ -27,6 +28,7 @@ export async function startScripted(tools) {
       const nextCursor = page + 1 < scripted.tools.length ? String(page + 1) : undefined;
       response.end(event({ id, result: { tools: [scripted.tools[page]], nextCursor } }));
     } else if (method === 'tools/call') await scripted.onCall(message, response);
+    else if (method === 'ping') response.end(event({ id, result: {} }));
     else {
       response.writeHead(202).end();
       if (method === undefined) scripted.onAnswer(message);

@@ -3,7 +3,7 @@ import { BUILT_IN_AXES, READ_AXIS } from '../../connector/label.ts';
 import { ACTIONS } from '../../connector/model.ts';
 import { printJson } from '../../wire/json.ts';
 import { ARGUMENT_TYPES } from '../../engine/load/tool-schema.ts';
-import { pinOf, type Catalog } from '../../upstream/mcp-session.ts';
+import { pinOf, type Catalog } from '../../upstream/mcp/tools.ts';
 import { member, type JsonObject } from '../../shape/json.ts';
 import { Names } from './draft.ts';
 import { isPlainKey, listOf, nodeOf, OpenApi } from './openapi/document.ts';

@@ -1,7 +1,8 @@
 import { LoadError } from '../../connector/problem.ts';
-import { Session, type Catalog } from '../../upstream/mcp-session.ts';
+import { withServer } from '../../upstream/mcp/standalone.ts';
+import type { Catalog } from '../../upstream/mcp/tools.ts';
 import { Fault } from '../../wire/fault.ts';
-import { backendUrl, openBackend, type Credential } from './backend.ts';
+import { backendUrl, type Credential } from './backend.ts';
 import { oneLine, printDraft, type Draft } from './draft.ts';
 import { draftTools } from './mcp-tools.ts';
 
@@ -18,7 +19,7 @@ const COMMENT = [
 export async function importMcp(address: string, credential: Credential): Promise<Draft> {
   const url = backendUrl(address);
   const path = url.pathname.length > 1 && url.pathname.endsWith('/') ? '/' : undefined;
-  const { resources, operations, notes } = draftTools(await catalogOf(url, path, credential));
+  const { resources, operations, notes } = draftTools(await catalogOf(url, credential));
   if (Object.keys(operations).length === 0) {
     throw new LoadError([{ file: url.href, message: 'the server has no tool that can be imported' }]);
   }
@@ -28,15 +29,12 @@ export async function importMcp(address: string, credential: Credential): Promis
   };
 }
 
-async function catalogOf(url: URL, path: string | undefined, credential: Credential): Promise<Catalog> {
-  const backend = openBackend(url, credential);
+async function catalogOf(url: URL, credential: Credential): Promise<Catalog> {
   try {
-    return await new Session(path ?? '').listTools(backend);
+    return await withServer({ url, credential }, (session, backend) => session.listTools(backend));
   } catch (thrown) {
     if (!(thrown instanceof Fault)) throw thrown;
     const help = 'the URL must be an endpoint of Streamable HTTP; if it needs a credential, give `--credential-file`';
     throw new LoadError([{ file: url.href, message: thrown.why ?? thrown.message, help }]);
-  } finally {
-    await backend.close();
   }
 }

@@ -3,7 +3,8 @@ import { LoadError } from '../../connector/problem.ts';
 import { Fault } from '../../wire/fault.ts';
 import { header, type Backend, type Header, type UpstreamResponse } from '../../wire/http.ts';
 import { parseUpstreamJson } from '../../wire/json.ts';
-import { backendUrl, openBackend, type Credential } from './backend.ts';
+import { openBackend } from '../../upstream/standalone.ts';
+import { backendUrl, type Credential } from './backend.ts';
 
 const BAD_CREDENTIAL =
   'the token may have expired; `--credential-file` must hold the whole value of the header, such as `Basic ...` or `Bearer ...`';
@@ -24,7 +25,7 @@ export class SiteReader {
   constructor(address: string, credential: Credential, advice: Advice) {
     this.#url = backendUrl(address);
     this.#advice = advice;
-    this.#backend = openBackend(this.#url, credential, (response) => this.#refusePage(response));
+    this.#backend = openBackend({ url: this.#url, credential }, (response) => this.#refusePage(response));
   }
 
   async get<T>(path: string, schema: z.ZodType<T>): Promise<{ value: T; headers: readonly Header[] }> {
