@@ -2,7 +2,6 @@ import { lstatSync, mkdirSync } from 'node:fs';
 import { rmdir } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import type { Logger } from 'pino';
-import { announcer } from '../approvals/webhook.ts';
 import { attempt } from '../bundle/files.ts';
 import type { Config } from '../config/config.ts';
 import { defaultSocket } from '../config/load.ts';
@@ -10,16 +9,10 @@ import { readSecret } from '../config/secret.ts';
 import { readSource } from '../config/text-file.ts';
 import type { Problem } from '../connector/problem.ts';
 import { launchEnvoy } from '../envoy/launch.ts';
-import { clockIn } from '../enforce/clock.ts';
-import { directClient } from '../upstream/http-client.ts';
-import { Dispatcher } from '../enforce/dispatcher.ts';
 import { readKeys } from '../enforce/identity.ts';
-import { Pipeline } from '../enforce/pipeline.ts';
 import { startProcessor, UnsafeEnvoy } from '../servers/extproc/server.ts';
-import { inBatch } from '../servers/extproc/batch.ts';
-import type { Hold } from '../store/store.ts';
 import { startAdmin } from '../telemetry/admin.ts';
-import { withoutMessage } from '../telemetry/log.ts';
+import { startEnforcement } from './enforcement.ts';
 import { listening } from './failure.ts';
 import { Site } from './site.ts';
 
@@ -57,35 +50,14 @@ export async function startService(config: Config, parts: Parts, log: Logger): P
     stops.push(admin.close);
     if (parts.approvals && config.approvals) stops.push((await site.serveApprovals(config.approvals)).close);
 
-    const client = directClient(config.limits.bodyBytes);
-    const onError = (error: unknown): void => log.error({ error: withoutMessage(error) }, 'an exception closed a call');
-    const shared = { store: site.store, audit: site.audit.write, metrics: site.metrics, onError };
-    const pipeline = new Pipeline({
-      ...shared,
-      ...(config.shadow && (await import('./shadow.ts')).startShadow(site, config.shadow, stops)),
-      config,
-      bundle: () => site.bundle.current,
-      send: (...sent) => client.send(...sent).then(inBatch),
-      clock: clockIn(config.timezone),
-      onHold: announcer(config.approvals, log),
-    });
-    const dispatcher = new Dispatcher({
-      ...shared,
-      pipeline,
-      agent: config.identity.kind === 'static' ? config.identity.principal : undefined,
-      serves: (hold) => serves(site, hold),
-      retentionMs: config.retentionMs,
-      onStore: (error) =>
-        error ? log.warn({ cause: error.message }, 'the store is down') : log.info('the store is back'),
-    });
-    stops.push(client.close, () => dispatcher.stop());
+    const { mediator, dispatcher, onError } = await startEnforcement(site, stops);
 
     const socket = defaultSocket(config.file);
     if ('socket' in config.processor && config.processor.socket === socket) stops.push(privateFolder(dirname(socket)));
     const processor = await startProcessor({
       address: config.processor,
       limits: config.limits,
-      mediator: pipeline,
+      mediator,
       onError: (error) => (error instanceof UnsafeEnvoy ? log.error(error.message) : onError(error)),
     });
     stops.push(() => processor.drain(DRAIN_MS));
@@ -101,14 +73,8 @@ export async function startService(config: Config, parts: Parts, log: Logger): P
   }
 }
 
-/** Processors with other agents or other upstreams may share the store. Their holds are left to them. */
-function serves({ config, bundle }: Site, { agent, upstream }: Hold): boolean {
-  const known = config.identity.kind === 'static' || !!bundle.current?.principals.byName.get(agent)?.subjects.length;
-  return known && config.upstreams.some(({ name }) => name === upstream);
-}
-
 /** These are read when a call needs them. A mistake in one should show at the start instead. */
-function unreadableInputs({ upstreams, identity, tls, approvals }: Config, { withEnvoy }: Parts): Problem[] {
+export function unreadableInputs({ upstreams, identity, tls, approvals }: Config, { withEnvoy }: Parts): Problem[] {
   const problems: Problem[] = [];
   const secrets = [...upstreams.map(({ credential }) => credential?.source), approvals?.webhook];
   const envoys = withEnvoy ? [tls?.cert, tls?.key, identity.kind === 'mtls' ? identity.ca : undefined] : [];
