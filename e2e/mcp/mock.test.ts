@@ -14,7 +14,7 @@ const mocks = {};
 beforeAll(async () => {
   clientPython();
   mocks.jira = await startJiraMock();
-  mocks.mcp = await startMcpMock();
+  mocks.mcp = await startMcpMock({ versions: ['2026-07-28'] });
   mocks.old = await startMcpMock({ versions: ['2025-06-18'] });
   obpe = await startObpe({
     upstreams: { jira: mocks.jira.url, mcp: mocks.mcp.url, old: { url: `${mocks.old.url}/mcp`, connector: 'mcp' } },
@@ -36,7 +36,7 @@ afterAll(async () => {
 beforeEach(() => Object.values(mocks).forEach((mock) => mock.reset()));
 
 const sent = (mock, tool) =>
-  mock.journal.requests.flatMap(({ body }) => (body.params?.name === tool ? [body.params.arguments] : []));
+  mock.journal.requests.flatMap(({ body }) => (body?.params?.name === tool ? [body.params.arguments] : []));
 
 describe.each([
   ['TypeScript 1', 'mcp'],

@@ -22,6 +22,7 @@ export function mcpSite(backend, policy, connector = undefined) {
 export function toolServer(tools) {
   const calls = [];
   const resultOf = ({ method, params }) => {
+    if (method === 'initialize') throw Object.assign(new Error('Unknown method'), { code: -32601 });
     if (method === 'server/discover') return { supportedVersions: ['2026-07-28'] };
     if (method === 'tools/list') return { tools: Object.keys(tools).map((name) => ({ name })) };
     calls.push(params.arguments);
