@@ -104,7 +104,7 @@ const READS = {
   ],
 };
 
-const MCP_READS = ['server/discover', 'tools/list', 'get_issue'];
+const MCP_READS = ['initialize', 'notifications/initialized', 'ping', 'tools/list', 'get_issue'];
 const isWrite = ({ method, path, body }) =>
   method !== 'GET' && !/search|bulkfetch/.test(path) && !MCP_READS.includes(body?.params?.name ?? body?.method);
 
