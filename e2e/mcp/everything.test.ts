@@ -147,7 +147,7 @@ describe('obpe import mcp', () => {
     });
     obpe.write({ 'draft.yaml': given.stdout });
     expect(await runObpe(['check', '--config', obpe.configFile])).toMatchObject({ code: 0 });
-    expect(mock.journal.requests.map(({ body }) => body.method)).not.toContain('tools/call');
+    expect(mock.journal.requests.map(({ body }) => body?.method)).not.toContain('tools/call');
     expect(withheld).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(/refused the credential\n.*--credential-file/),
