@@ -7,6 +7,9 @@ export type Value = string | number | boolean | readonly string[];
 
 export type FieldType = (typeof FIELD_TYPES)[number];
 
+/** The last four are texts that have a normal form. */
+export type InputType = FieldType | 'path' | 'relative_path' | 'url' | 'email';
+
 /** The parts of a wire value that may be shown. An array is shown element by element. */
 export type Shape =
   | { readonly kind: 'scalar' | 'text' | 'whole' | 'link' }
@@ -90,7 +93,7 @@ export interface Resource {
   readonly fields: ReadonlyMap<string, Field>;
   readonly fieldGroups: ReadonlyMap<string, readonly string[]>;
   readonly writeGroups: ReadonlyMap<string, readonly string[]>;
-  readonly inputs: ReadonlyMap<string, FieldType>;
+  readonly inputs: ReadonlyMap<string, InputType>;
   /** The inputs of which the backend ignores case. */
   readonly caselessInputs: ReadonlySet<string>;
   /** The resource that each record of this one belongs to. A record is visible only if its parent is. */

@@ -1,5 +1,5 @@
 import type { Json, JsonObject } from '../shape/json.ts';
-import type { BelongsTo, Field, FileFields, Resource, Shape, Value } from './model.ts';
+import type { BelongsTo, Field, FileFields, InputType, Resource, Shape, Value } from './model.ts';
 
 /** `any` is the query, or the body of a POST. All of a tool's arguments are in the body. */
 export type Place = 'path' | 'query' | 'body' | 'any';
@@ -24,6 +24,9 @@ export const BODY_KINDS = ['fields', 'transition', 'value', 'entry', 'text', 'li
 
 /** What an argument means, if it is more than a value to pass on. `docs/routes.md` explains each. */
 export type Role = (typeof ROLES)[number] | 'paging';
+
+export const SCHEMA_TYPES = ['string', 'integer', 'number', 'boolean', 'array', 'object', 'null'] as const;
+export type SchemaType = (typeof SCHEMA_TYPES)[number];
 
 /** One parameter of a route, or one argument of a tool. */
 export interface Argument {
@@ -56,6 +59,8 @@ export interface Argument {
   readonly forbidden?: string | undefined;
   /** The name under which policy reads it in `context.input`. */
   readonly input?: string | undefined;
+  /** The type of that input. A text is sent in its normal form. */
+  readonly inputType?: InputType | undefined;
 
   /** The `info` operation that lists the ids which it can be. */
   readonly among?: string | undefined;
@@ -87,12 +92,15 @@ export interface Argument {
   readonly loose?: boolean | undefined;
   /** The keys of an object. With the type `string`, the object travels as JSON text. */
   readonly members?: readonly Argument[] | undefined;
+  /** The same, where none of them writes a field of its own. In an array, they are the keys of each element. */
+  readonly properties?: readonly Argument[] | undefined;
 
   /** For the role `fields`: a key that holds the fields and is no part of their names, and the names that differ. */
   readonly under?: string | undefined;
   readonly names?: Readonly<Record<string, string>> | undefined;
-  /** How `tools/list` describes it. */
-  readonly schemaType?: 'string' | 'integer' | 'number' | 'boolean' | 'array' | 'object' | undefined;
+  /** For a tool: the JSON types that it takes, and that of an array's elements. */
+  readonly schemaTypes?: readonly SchemaType[] | undefined;
+  readonly itemType?: SchemaType | undefined;
   readonly description?: string | undefined;
 }
 

@@ -95,7 +95,7 @@ const groups = z
   )
   .default({});
 
-const inputType = z.enum(['string', 'long', 'boolean', 'datetime', 'set']);
+const inputType = z.enum(['string', 'long', 'boolean', 'datetime', 'set', 'path', 'relative_path', 'url', 'email']);
 
 export const belongsToSchema = z
   .strictObject({

@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import type { Json, JsonObject } from '../shape/json.ts';
+import { normalText } from './input.ts';
 import type { Field, Value } from './model.ts';
 import type { Argument, Operation } from './operation.ts';
 import { PARAMETER } from './route.ts';
@@ -31,7 +32,7 @@ export function compilePattern(argument: Argument): { matches(text: string): boo
 /** The one spelling of a value that policy reads and the backend gets. `undefined` if the argument does not take it. */
 export function spelling(argument: Argument, written: string): string | undefined {
   const { type, lowercase, values, pattern, format } = argument;
-  let text = lowercase || type === 'boolean' ? written.toLowerCase() : written;
+  let text = normalText(argument.inputType, lowercase || type === 'boolean' ? written.toLowerCase() : written);
   if (type === 'long' && !/^-?\d{1,15}$/.test(text)) return undefined;
   if (type === 'long') text = String(Number(text));
   if (type === 'boolean' && text !== 'true' && text !== 'false') return undefined;

@@ -1,4 +1,5 @@
 import type { Call } from '../call/call.ts';
+import { isUnreadable, readingsOf } from '../connector/input.ts';
 import { dominates } from '../connector/label.ts';
 import { isAttribute, type Field } from '../connector/model.ts';
 import type { Argument, Operation } from '../connector/operation.ts';
@@ -12,6 +13,7 @@ import { maskFires } from './shape-record.ts';
 import { notFound } from '../wire/fault.ts';
 import type { Exchange } from './exchange.ts';
 import { recordRelease } from './history.ts';
+import { hidesInJson } from './json-text.ts';
 import { checkNotByAddress } from './people.ts';
 import { misspells, misspelt } from './misspelling.ts';
 import { staticPermissions } from './permissions.ts';
@@ -33,10 +35,19 @@ export async function checkArguments(exchange: Exchange, call: Call, slices: rea
 }
 
 /** A backend may take `hr` for `HR`, where a rule that forbids the one would let the other through. */
-function checkSpelling(exchange: Exchange, { fixed, input }: Call, slices: readonly Slice[]): void {
-  for (const values of [fixed, input]) {
+function checkSpelling(exchange: Exchange, { operation, fixed, input }: Call, slices: readonly Slice[]): void {
+  const { inputs } = operation.resource;
+  const read = [...input].flatMap(([name, value]) =>
+    readingsOf(name, inputs.get(name), value).flatMap((one) => [...one]),
+  );
+  for (const values of [fixed, read]) {
     for (const [name, value] of values) {
-      if (typeof value === 'boolean' || !slices.some((slice) => misspells(slice, { name }, value))) continue;
+      if (typeof value === 'boolean' || isUnreadable(value)) continue;
+      if (operation.from && slices.some((slice) => hidesInJson(slice, name, value))) {
+        const cause = `A rule reads \`${name}\`, so give it as it is, and not as JSON text.`;
+        throw exchange.denial({ why: `\`${name}\` is JSON text, which the server may decode`, cause });
+      }
+      if (!slices.some((slice) => misspells(slice, { name }, value))) continue;
       const why = `\`${name}\` is not spelt as policy reads it`;
       throw values === fixed ? notFound(why) : exchange.denial({ why, cause: misspelt(name) });
     }

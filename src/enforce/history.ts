@@ -119,7 +119,8 @@ export function eventsOf(exchange: Exchange, subjects: readonly Subject[]): Hist
     const value = counter.of.map((path) => readCountedValue(path, subject)).find((found) => found !== undefined);
     if (value === undefined) return [];
     // A negative amount would earn budget back.
-    if (counter.kind === 'sum') return [{ series, amount: Math.min(Math.max(Number(value) || 0, 0), 2 ** 40) }];
+    const add = (sum: number, one: Value): number => Math.min(sum + Math.max(Number(one) || 0, 0), 2 ** 40);
+    if (counter.kind === 'sum') return [{ series, amount: [value].flat().reduce(add, 0) }];
     return (typeof value === 'object' ? value : [value]).map((item) => ({ series, item: digest(item) }));
   });
 }

@@ -31,9 +31,9 @@ export function tellAgent({ cause, matches = [] }: Reason): string | undefined {
 }
 
 /** A denial that holds whatever the record is, and so may be explained. */
-export function reasonFor({ why, matches }: Denial, { action, resource }: Slice): Reason {
+export function reasonFor({ why, cause, matches }: Denial, { action, resource }: Slice): Reason {
   const rule = matches.length === 0 ? 'No rule gives' : 'A rule denies';
-  return { why, matches, cause: `${rule} you \`${action}\` on \`${resource.name}\`.` };
+  return { why, matches, cause: cause ?? `${rule} you \`${action}\` on \`${resource.name}\`.` };
 }
 
 /** The start of a cause, such as "`description` is masked for you". */

@@ -1,4 +1,5 @@
 import type { Call } from '../call/call.ts';
+import { hasNormalForm } from '../connector/input.ts';
 import type { Field } from '../connector/model.ts';
 import { denied, notFound } from '../wire/fault.ts';
 import { UNRESTRICTED } from '../plan/restriction.ts';
@@ -48,7 +49,8 @@ export function addedEntries(change: Change): Change[] {
 
 export function inputFor(call: Call, changes: readonly Change[]): Input {
   const input = new Map(call.input);
-  for (const [name, value] of inputOf(changes)) input.set(name, value);
+  const { inputs } = call.operation.resource;
+  for (const [name, value] of inputOf(changes)) if (!hasNormalForm(inputs.get(name))) input.set(name, value);
   return input;
 }
 

@@ -168,7 +168,7 @@ function valuesFor(getter: Operation, ref: RecordRef, call: CheckedCall): JsonOb
 }
 
 function typedFor(argument: Argument, text: string): Json | undefined {
-  if (argument.schemaType === 'integer' || argument.schemaType === 'number')
+  if (argument.schemaTypes?.some((type) => type === 'integer' || type === 'number'))
     return /^-?\d{1,15}$/.test(text) ? Number(text) : undefined;
   const spelt = spelling(argument, text);
   // Such an id, put in a path, would name another route.

@@ -113,7 +113,7 @@ function windowFor(paging: Paging | undefined, at: Position, wish: number): Wind
   const values: JsonObject = {};
   if (paging.size) values[paging.size.key] = size;
   if (cursor) values[cursor.key] = at.cursor;
-  if (byOffset && (at.offset > 0 || offset.schemaType === undefined)) values[offset.key] = at.offset;
+  if (byOffset && (at.offset > 0 || offset.schemaTypes === undefined)) values[offset.key] = at.offset;
   if (page) values[page.key] = paging.first + (at.offset - skip) / maxSize;
   return { values, before: at.offset - skip, skip, size };
 }

@@ -8,6 +8,8 @@ export interface Denial {
   readonly gate: 'deny';
   /** For the audit line. */
   readonly why: string;
+  /** For the agent, if the fault is in how it wrote an argument. */
+  readonly cause?: string | undefined;
   readonly matches: readonly Match[];
   /** The row conditions alone, kept for a denied `get` too. A write to a record that they hide is still 404. */
   readonly rows: Predicate;

@@ -1,4 +1,5 @@
 import type { CedarValueJson, Expr } from '@cedar-policy/cedar-wasm/nodejs';
+import { partsOf } from '../connector/input.ts';
 import { AFTER, type Row } from '../plan/predicate.ts';
 import { fold, foldPattern } from '../plan/spelling.ts';
 import { withCedar } from './cedar.ts';
@@ -17,6 +18,15 @@ export function askCedar(term: Term, call: EvaluationContext, row: Row, spelling
     Object.fromEntries(
       [...values].map(([name, value]) => [name, cedarValue(value, spell, typed ? typeOf(name) : undefined)]),
     );
+  // The parts of a URL or an address are held as `link.host`, and are a record to Cedar.
+  const input = record([...(context?.input ?? [])].filter(([name]) => !name.includes('.')));
+  for (const name of Object.keys(input)) {
+    const parts = partsOf(resource.inputs.get(name)).flatMap(([part]) => {
+      const value = context?.input.get(`${name}.${part}`);
+      return value === undefined ? [] : [[part, value] as const];
+    });
+    if (parts.length > 0) input[name] = record(parts, false);
+  }
   const stored = [...row].filter(([key]) => !key.startsWith(AFTER));
   const after = [...row].flatMap(([key, value]) =>
     key.startsWith(AFTER) ? [[key.slice(AFTER.length), value] as const] : [],
@@ -32,7 +42,7 @@ export function askCedar(term: Term, call: EvaluationContext, row: Row, spelling
         resource: target,
         context: {
           ...(context && { ...context.clock, now: cedarValue(context.clock.now, spell, 'datetime') }),
-          input: record(context?.input ?? []),
+          input,
           history: record(context?.history?.[call.tier] ?? [], false),
           ...(hasAfter(call.action) && { after: record(after) }),
         },

@@ -1,4 +1,5 @@
-import type { FieldType, Resource } from '../connector/model.ts';
+import { partsOf } from '../connector/input.ts';
+import type { InputType, Resource } from '../connector/model.ts';
 import type { Term } from './term.ts';
 
 const known = new WeakMap<Resource, ReadonlySet<string>>();
@@ -22,11 +23,12 @@ function caselessPaths(resource: Resource): ReadonlySet<string> {
   paths = new Set([
     ...fields.flatMap(({ name }) => [`resource.${name}`, `context.after.${name}`, `context.input.${name}`]),
     ...inputs.map((name) => `context.input.${name}`),
+    ...inputs.flatMap((name) => partsOf(resource.inputs.get(name)).map(([part]) => `context.input.${name}.${part}`)),
   ]);
   known.set(resource, paths);
   return paths;
 }
 
-function holdsText(type: FieldType | undefined): boolean {
+function holdsText(type: InputType | undefined): boolean {
   return type !== 'long' && type !== 'boolean' && type !== 'datetime';
 }

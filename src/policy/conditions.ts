@@ -1,3 +1,4 @@
+import { partsOf } from '../connector/input.ts';
 import type { Resource, Value } from '../connector/model.ts';
 import { and, EvaluationError, not, type Predicate } from '../plan/predicate.ts';
 import type { CompiledRule } from './compile.ts';
@@ -34,7 +35,12 @@ export function recordConditions(
     tier: rule.tier,
     context: {
       clock: { now: 1e12, hour: 1, weekday: 1 },
-      input: new Map(inputsOf(resource).map(([name, type]) => [name, sampleOf(type)])),
+      input: new Map(
+        inputsOf(resource).flatMap(([name, type]): [string, Value][] => [
+          [name, sampleOf(type)],
+          ...partsOf(type).map(([part, its]): [string, Value] => [`${name}.${part}`, sampleOf(its)]),
+        ]),
+      ),
       history: { owner: history, agent: history },
     },
   };

@@ -156,7 +156,7 @@ export function members(value: Datum): readonly Scalar[] {
 
 /** The value at a path such as `principal.level`, if it has one. */
 export function lookUp(
-  [root, first, second]: readonly string[],
+  [root, first, second, part]: readonly string[],
   call: EvaluationContext,
   row: Row = NO_ROW,
 ): Datum | undefined {
@@ -168,6 +168,7 @@ export function lookUp(
   }
   if (first === 'after') return row.get(`${AFTER}${second}`);
   if (first === 'now' || first === 'hour' || first === 'weekday') return context?.clock[first];
+  if (first === 'input' && part !== undefined) return context?.input.get(`${second}.${part}`);
   return second === undefined
     ? undefined
     : (first === 'input' ? context?.input : context?.history?.[call.tier])?.get(second);

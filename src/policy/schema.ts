@@ -1,10 +1,11 @@
 import type { SchemaJson, Type, TypeOfAttribute } from '@cedar-policy/cedar-wasm/nodejs';
-import { isAttribute, type Connector, type FieldType, type Resource } from '../connector/model.ts';
+import { hasNormalForm, partsOf } from '../connector/input.ts';
+import { isAttribute, type Connector, type InputType, type Resource } from '../connector/model.ts';
 import type { AttributeType } from './principal.ts';
 
 export const PRINCIPAL_TYPE = 'Agent';
 
-type Typed = readonly [name: string, type: FieldType | AttributeType];
+type Typed = readonly [name: string, type: InputType | AttributeType];
 
 /** An action that changes nothing has no `context.after`. */
 export function hasAfter(action: string): boolean {
@@ -54,7 +55,7 @@ export function withContextFor(schema: SchemaJson<string>, kept: readonly string
 
 /** The names and types in `context.input` for a resource. */
 export function inputsOf({ fields, inputs }: Resource): Typed[] {
-  const written = [...fields.values()].filter(({ write }) => write);
+  const written = [...fields.values()].filter(({ name, write }) => write && !hasNormalForm(inputs.get(name)));
   return [['limit', 'long'], ...written.map(({ name, type }): Typed => [name, type]), ...inputs];
 }
 
@@ -64,10 +65,10 @@ function attributesOf({ fields }: Resource): Typed[] {
 
 /** Cedar has one context for an action, whatever the resource, so a name that has two types can have no place in it. */
 function agreed(all: readonly Typed[]): Typed[] {
-  const same = (a: Typed, b: Typed): boolean => a[0] !== b[0] || cedarType(a[1]).type === cedarType(b[1]).type;
+  const kind = ([, type]: Typed): string => (partsOf(type).length > 0 ? type : cedarType(type).type);
   const byName = new Map<string, Typed[]>();
   for (const one of all) byName.set(one[0], [...(byName.get(one[0]) ?? []), one]);
-  return all.filter((one) => byName.get(one[0])?.every((other) => same(one, other)));
+  return all.filter((one) => byName.get(one[0])?.every((other) => kind(one) === kind(other)));
 }
 
 function record(members: readonly Typed[], required = true): Type<string> {
@@ -87,6 +88,9 @@ function cedarType(type: Typed[1]): Type<string> {
       return { type: 'Set', element: { type: 'String' } };
     case 'set of longs':
       return { type: 'Set', element: { type: 'Long' } };
+    case 'url':
+    case 'email':
+      return record(partsOf(type));
     default:
       return { type: 'String' };
   }

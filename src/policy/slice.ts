@@ -11,6 +11,7 @@ import { ruleCondition } from './connectives.ts';
 import { members, type Context, type EvaluationContext } from './evaluate.ts';
 import { mayFail } from './may-fail.ts';
 import type { Principal } from './principal.ts';
+import { overReadings, UnreadableInput } from './readings.ts';
 import { atomCondition } from './residual.ts';
 import { atomsOf, namesUnder, subterms } from './term.ts';
 
@@ -184,15 +185,24 @@ export class Slice {
       } catch (error) {
         if (!(error instanceof EvaluationError)) throw error;
         const matches = [{ rule, when: true, acts: true, restriction: UNRESTRICTED }];
-        return { gate: 'deny', why: `\`${rule.id}\` cannot be evaluated: ${error.message}`, matches, rows: false };
+        const cause = error instanceof UnreadableInput ? error.message : undefined;
+        return {
+          gate: 'deny',
+          why: `\`${rule.id}\` cannot be evaluated: ${error.message}`,
+          cause,
+          matches,
+          rows: false,
+        };
       }
     }
     return admit({ rules, keepers, failures, permits: this.#permits, ceiling: this.#ceiling });
   }
 
   #condition(rule: CompiledRule, action: string, context: Context | undefined): Condition {
-    const call = this.#call(rule, action, context);
-    return ruleCondition(rule, this.resource, (term) => atomCondition(term, call));
+    return overReadings(rule, this.resource, context, (reading) => {
+      const call = this.#call(rule, action, reading);
+      return ruleCondition(rule, this.resource, (term) => atomCondition(term, call));
+    });
   }
 
   #call({ tier }: CompiledRule, action: string, context: Context | undefined): EvaluationContext {

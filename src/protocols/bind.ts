@@ -101,7 +101,7 @@ function pageOf({ paging, count }: Operation, values: JsonObject): PageRequest {
     if (typeof value !== 'number' || !Number.isSafeInteger(value) || value < least) {
       const name = `\`${argument?.name}\``;
       throw badRequest(
-        argument?.schemaType
+        argument?.schemaTypes
           ? `the argument ${name} must be a whole number from ${least}`
           : `${name} must be at least ${least}`,
       );

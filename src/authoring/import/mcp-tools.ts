@@ -2,7 +2,7 @@ import { RESERVED } from '../../connector/build.ts';
 import { BUILT_IN_AXES, READ_AXIS } from '../../connector/label.ts';
 import { ACTIONS } from '../../connector/model.ts';
 import { printJson } from '../../wire/json.ts';
-import { ARGUMENT_TYPES } from '../../engine/load/tool-schema.ts';
+import { SCHEMA_TYPES } from '../../connector/operation.ts';
 import { pinOf, type Catalog } from '../../upstream/mcp-session.ts';
 import { member, type JsonObject } from '../../shape/json.ts';
 import { Names } from './draft.ts';
@@ -67,7 +67,7 @@ function draftTool(api: OpenApi, type: string, action: string | undefined): { re
     if (!isPlainKey(key)) api.skip(`the argument \`${key}\` of \`${type}\``, 'a connector cannot name this key');
     if (!isPlainKey(key) || (action !== undefined && !written.has(key))) return [];
     const outline = outlineOf(api, schemas);
-    const kind = ARGUMENT_TYPES.find((one) => outline.types.has(one)) ?? 'string';
+    const kind = SCHEMA_TYPES.find((one) => outline.types.has(one)) ?? 'string';
     const read = action === undefined ? INPUT_TYPES.get(kind) : undefined;
     const name = read && inputNames.for(key);
     if (name && read) inputs[name] = read;

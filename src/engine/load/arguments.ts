@@ -1,3 +1,4 @@
+import { wireType } from '../../connector/input.ts';
 import type { Field, Resource } from '../../connector/model.ts';
 import { plainArgument, type Argument, type Paging, type Place } from '../../connector/operation.ts';
 import { suggest, type Report } from '../../connector/problem.ts';
@@ -29,7 +30,8 @@ export function buildArgument(
   const input = given.input ?? (resource.inputs.has(name) ? name : undefined);
   const declared = input === undefined ? type : resource.inputs.get(input);
   if (!declared) report(['input'], `unknown input \`${input}\``, suggest(input ?? '', resource.inputs.keys()));
-  else if (declared !== type) report([], `\`${name}\` is a ${type}, but the input \`${input}\` is a ${declared}`);
+  else if (wireType(declared) !== type && !(type === 'set' && wireType(declared) === 'string'))
+    report([], `\`${name}\` is a ${type}, but the input \`${input}\` is a ${declared}`);
 
   const values = given.values ?? (byValue && [...byValue.keys()]);
   const identifies = findField(resource, given.identifies, within(report, 'identifies'));
@@ -38,6 +40,7 @@ export function buildArgument(
     ...given,
     ...placed(place, name),
     input,
+    inputType: input === undefined ? undefined : declared,
     values,
     reads: always,
     readsByValue: byValue,

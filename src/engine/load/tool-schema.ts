@@ -1,12 +1,22 @@
 import { z } from 'zod';
+import { SCHEMA_TYPES } from '../../connector/operation.ts';
 import { errorsSchema, identifierSchema, operationSchema, pathSchema } from '../../connector/schema.ts';
-
-export const ARGUMENT_TYPES = ['string', 'integer', 'number', 'boolean', 'array', 'object'] as const;
 
 const keys = pathSchema.transform((text) => text.split('.'));
 
+const type = z.enum(SCHEMA_TYPES);
+
 const common = {
-  type: z.enum(ARGUMENT_TYPES).optional().describe('The default follows from the role or the field, or is `string`.'),
+  type: z
+    .union([type, z.array(type).min(1)])
+    .optional()
+    .describe('One, or a list. The default follows from the role, the field or the input, or is `string`.'),
+  items: type.optional().describe("The type of an array's elements."),
+  pattern: z.string().optional().describe('An RE2 expression that the whole value, or each element, must match.'),
+  input: z
+    .string()
+    .optional()
+    .describe("The one of the resource's `inputs` that policy reads it, or each element, as."),
   required: z.boolean().default(false),
   description: z.string().optional(),
   sets: z.string().optional().describe('The field that it writes.'),
@@ -17,18 +27,29 @@ const common = {
     .describe('The server takes other spellings of the value, so the call is denied if policy reads it.'),
 };
 
+/** How deep `members` may lie inside an argument. */
+export const MAX_MEMBER_DEPTH = 4;
+
+type MemberFile = z.output<z.ZodObject<typeof common>> & { members?: Record<string, MemberFile> | undefined };
+
+function membersSchema(depth: number): z.ZodType<Record<string, MemberFile> | undefined> {
+  if (depth > MAX_MEMBER_DEPTH) return z.never(`members lie at most ${MAX_MEMBER_DEPTH} deep`).optional();
+  return z.record(z.string(), z.strictObject({ ...common, members: membersSchema(depth + 1) })).optional();
+}
+
 const argument = z.strictObject({
   ...common,
   identifies: z.string().optional().describe('The field by which it names the record.'),
   role: z.enum(['jql', 'fields', 'limit', 'offset', 'cursor']).optional(),
-  members: z
-    .record(z.string(), z.strictObject(common))
-    .optional()
-    .describe('The keys of an object. With `type: string`, the object is given as JSON text.'),
+  members: membersSchema(1).describe(
+    'The keys of an object, or of each object in an array. With `type: string`, the object is JSON text.',
+  ),
   constant: z.union([z.string(), z.number(), z.boolean()]).optional().describe('Always sent; not for the agent.'),
-  input: z.string().optional().describe("The one of the resource's `inputs` that policy reads it as."),
   reads: z.array(z.string()).optional().describe('The fields on which it filters or sorts a list.'),
-  default: z.int().positive().optional().describe('For `limit`: the size of a page if the agent names none.'),
+  default: z
+    .union([z.int().positive(), z.string()])
+    .optional()
+    .describe('If the agent gives none: the size of a page for `limit`, or the text that is sent for an `input`.'),
   max: z.int().positive().optional().describe('For `limit`: the largest page that the server gives.'),
   under: z.string().optional().describe('For `fields`: a key that holds the fields, and is no part of their names.'),
   names: z.record(z.string(), z.string()).optional().describe('For `fields`: the name for a key, where they differ.'),
@@ -71,5 +92,4 @@ export const toolOptionsSchema = z.strictObject({
 
 export type ToolFile = z.output<typeof toolSchema>;
 export type ArgumentFile = z.output<typeof argument>;
-export type ArgumentType = (typeof ARGUMENT_TYPES)[number];
 export type ToolRole = NonNullable<ArgumentFile['role']>;

@@ -2,6 +2,7 @@ import type { Api } from '../../call/api.ts';
 import type { Call } from '../../call/call.ts';
 import type { RequestContext } from '../../call/protocol.ts';
 import { fieldValue } from '../../codecs/field-value.ts';
+import { addInput } from '../../connector/input.ts';
 import type { Value } from '../../connector/model.ts';
 import { argumentWith, type Argument, type Base, type Operation } from '../../connector/operation.ts';
 import { quoted } from '../../connector/problem.ts';
@@ -42,7 +43,7 @@ export function decodeRequest(api: Api, routed: Routed, { request, account, attr
   const { operation, base, parameters } = routed;
   const { method } = request;
   const values: JsonObject = {};
-  const input = new Map<string, Value>(operation.assumed);
+  const input = new Map<string, Value>();
   const take = (argument: Argument, occurrences: readonly (Json | undefined)[]): void => {
     const { key, name, type, role } = argument;
     const given = readArgument(argument, occurrences);
@@ -54,7 +55,7 @@ export function decodeRequest(api: Api, routed: Routed, { request, account, attr
     if (argument.forbidden !== undefined && texts[0] !== 'false') {
       throw denied(`\`${name}\` ${argument.forbidden}`, `\`${name}\` ${argument.forbidden}.`);
     }
-    if (argument.input !== undefined) input.set(argument.input, toValue(type, texts));
+    if (argument.input !== undefined) addInput(input, argument.input, toValue(type, texts));
     // A list's default filters it, and so is sent. Any other is what the backend assumes anyway.
     if (operation.kind === 'list' || role === 'fields' || texts[0] !== argument.default)
       values[key] = toJson(type, texts);
@@ -72,6 +73,7 @@ export function decodeRequest(api: Api, routed: Routed, { request, account, attr
     if (inQuery && inBody !== undefined) throw badRequest(`the parameter ${cite(name)} is given twice`);
     take(argument, inQuery ?? [inBody]);
   }
+  for (const [name, value] of operation.assumed ?? []) if (!input.has(name)) input.set(name, value);
   const asking = { operation, arguments: values, method, base };
   if (operation.each) {
     const items = readItems(api, operation.each.at, rest, asking);

@@ -40,7 +40,7 @@ function objectSchema(declared: readonly Argument[], served: Json | undefined, o
 }
 
 function argumentSchema(argument: Argument, served: Json | undefined, offer: Offer): JsonObject {
-  const { schemaType: type, role, description, members, writes } = argument;
+  const { schemaTypes: [type] = [], role, description, members = argument.properties, writes } = argument;
   const schema: JsonObject = {
     ...(type === 'array' && { items: (role ?? writes) && !writes?.field.value.length ? { type: 'string' } : {} }),
     ...(role ? roleSchema(argument, offer) : allowed(served)),
@@ -67,7 +67,7 @@ function roleSchema(argument: Argument, { operation: { resource, paging }, sight
   if (argument.role === 'fields') {
     const fields = [...resource.fields.values()].filter((one) => canReturn(one) && sight.get(one.name) !== 'none');
     const names = [...new Set(fields.map((field) => wireName(field, argument)))].join(', ');
-    const form = argument.schemaType === 'array' ? '' : ', joined by commas';
+    const form = argument.schemaTypes?.includes('array') ? '' : ', joined by commas';
     return { description: `The fields to return${form}. The default is all: ${names}.` };
   }
   if (argument === paging?.offset) return { description: 'How many records to skip.', minimum: 0 };
