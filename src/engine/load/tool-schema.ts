@@ -32,18 +32,18 @@ export const MAX_MEMBER_DEPTH = 4;
 
 type MemberFile = z.output<z.ZodObject<typeof common>> & { members?: Record<string, MemberFile> | undefined };
 
-function membersSchema(depth: number): z.ZodType<Record<string, MemberFile> | undefined> {
-  if (depth > MAX_MEMBER_DEPTH) return z.never(`members lie at most ${MAX_MEMBER_DEPTH} deep`).optional();
-  return z.record(z.string(), z.strictObject({ ...common, members: membersSchema(depth + 1) })).optional();
+function membersSchema(depth: number): z.ZodType<Record<string, MemberFile>> {
+  if (depth > MAX_MEMBER_DEPTH) return z.never(`members lie at most ${MAX_MEMBER_DEPTH} deep`);
+  return z.record(z.string(), z.strictObject({ ...common, members: membersSchema(depth + 1).optional() }));
 }
 
 const argument = z.strictObject({
   ...common,
   identifies: z.string().optional().describe('The field by which it names the record.'),
   role: z.enum(['jql', 'fields', 'limit', 'offset', 'cursor']).optional(),
-  members: membersSchema(1).describe(
-    'The keys of an object, or of each object in an array. With `type: string`, the object is JSON text.',
-  ),
+  members: membersSchema(1)
+    .optional()
+    .describe('The keys of an object, or of each object in an array. With `type: string`, the object is JSON text.'),
   constant: z.union([z.string(), z.number(), z.boolean()]).optional().describe('Always sent; not for the agent.'),
   reads: z.array(z.string()).optional().describe('The fields on which it filters or sorts a list.'),
   default: z
