@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { basename, join } from 'node:path';
-import type { Config } from '../config/config.ts';
+import type { Config, UpstreamConfig } from '../config/config.ts';
 import { BUILT_IN_AXES } from '../connector/label.ts';
 import { LoadError, suggest, type Problem } from '../connector/problem.ts';
 import { compileApprovers } from '../policy/approvers.ts';
@@ -53,6 +53,8 @@ export function compileBundle(
     const from = { file: displayName(config.file) };
     const axes = principals?.axes ?? BUILT_IN_AXES;
     const loaded = attempt(errors, () => loadConnector(upstream.connector, from, axes, reading, upstream.name));
+    const misfit = loaded && misfitOf(upstream, loaded.written.dialect);
+    if (misfit) errors.push({ ...from, ...misfit });
     if (loaded) upstreams.set(upstream.name, { name: upstream.name, config: upstream, ...loaded });
   }
 
@@ -73,6 +75,14 @@ export function compileBundle(
       ? { digest: digestOf(reading), principals, upstreams, owner, agents, broken, approvers, warnings }
       : undefined;
   return { bundle, errors, agentErrors, reading };
+}
+
+/** Why an upstream's address does not suit its connector. A backend that repeats a query in its links would show a key. */
+function misfitOf({ name, stdio, url }: UpstreamConfig, dialect: string): Omit<Problem, 'file'> | undefined {
+  if (dialect === 'mcp') return undefined;
+  if (stdio) return { message: `\`${name}\` has a \`command\`, and its connector is not of the \`mcp\` dialect` };
+  if (url.search === '' || dialect === 'a2a') return undefined;
+  return { message: `the URL of \`${name}\` has a query, which only MCP and A2A take`, help: 'use `credential`' };
 }
 
 function compileAgents(config: BundleConfig, names: string[], known: Vocabulary, files: Files, warnings: Problem[]) {

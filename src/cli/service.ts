@@ -5,7 +5,7 @@ import type { Logger } from 'pino';
 import { attempt } from '../bundle/files.ts';
 import type { Config } from '../config/config.ts';
 import { defaultSocket } from '../config/load.ts';
-import { readSecret } from '../config/secret.ts';
+import { readSecret, readVariable } from '../config/secret.ts';
 import { readSource } from '../config/text-file.ts';
 import type { Problem } from '../connector/problem.ts';
 import { launchEnvoy } from '../envoy/launch.ts';
@@ -78,6 +78,8 @@ export function unreadableInputs({ upstreams, identity, tls, approvals }: Config
   const problems: Problem[] = [];
   const secrets = [...upstreams.map(({ credential }) => credential?.source), approvals?.webhook];
   const envoys = withEnvoy ? [tls?.cert, tls?.key, identity.kind === 'mtls' ? identity.ca : undefined] : [];
+  for (const value of upstreams.flatMap(({ stdio }) => Object.values(stdio?.env ?? {})))
+    if (typeof value !== 'string') attempt(problems, () => readVariable(value));
   for (const source of secrets) if (source) attempt(problems, () => readSecret(source));
   for (const file of [...upstreams.map(({ ca }) => ca), ...envoys]) if (file) attempt(problems, () => readSource(file));
   if (identity.kind === 'jwt' && !/^https?:\/\//.test(identity.jwks)) attempt(problems, () => readKeys(identity.jwks));

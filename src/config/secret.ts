@@ -6,12 +6,19 @@ const FRESH_MS = 1000;
 
 /** Reads a secret now. An error names its place and never its value. */
 export function readSecret(source: SecretSource): string {
+  return readWithout(source, /[^\x20-\x7e]/, 'the secret must be one line of printable ASCII');
+}
+
+/** Reads a secret for a program's environment. It may have several lines, as a private key does. */
+export function readVariable(source: SecretSource): string {
+  return readWithout(source, /\0/, 'the secret must have no NUL');
+}
+
+function readWithout(source: SecretSource, forbidden: RegExp, message: string): string {
   const place = 'file' in source ? source.file : `$${source.env}`;
   const value = ('file' in source ? readSource(source.file).text : (process.env[source.env] ?? '')).trim();
   if (value === '') throw new LoadError([{ file: place, message: 'the secret is empty or not set' }]);
-  if (/[^\x20-\x7e]/.test(value)) {
-    throw new LoadError([{ file: place, message: 'the secret must be one line of printable ASCII' }]);
-  }
+  if (forbidden.test(value)) throw new LoadError([{ file: place, message }]);
   return value;
 }
 

@@ -13,6 +13,8 @@ const RETRY_MS = 3000;
 const SWEEP_MS = 10_000;
 const MAX_AT_ONCE = 16;
 const PAGE = 50;
+/** A tool that reports progress may outlast the lease that its hold was claimed with. */
+const RENEWAL = { everyMs: 3000, leaseMs: 10_000 };
 
 /** Planned again, the call is refused for a reason that waiting will not cure. */
 const INVALIDATING: readonly FaultCode[] = [
@@ -77,7 +79,11 @@ export class Dispatcher {
       released: [],
       slices: new Set(),
     };
-    const { reply, fault, grounds } = await pipeline.resume(approval);
+    const renew = (): void => {
+      if (approval.claimed) store.holds.renew(hold.id, RENEWAL.leaseMs).catch(() => undefined);
+    };
+    const renewal = setInterval(renew, RENEWAL.everyMs).unref();
+    const { reply, fault, grounds } = await pipeline.resume(approval).finally(() => clearInterval(renewal));
     const why = fault && (fault.why ?? fault.code);
     if (approval.claimed) {
       const uncertain = fault !== undefined && UNCERTAIN.includes(fault.code);

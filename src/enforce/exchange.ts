@@ -13,7 +13,7 @@ import type { Hold, Holds, Series, Store } from '../store/store.ts';
 import type { UpstreamConnection } from '../upstream/connection.ts';
 import type { Send } from '../upstream/http-client.ts';
 import { denied, notFound, type Fault } from '../wire/fault.ts';
-import type { UpstreamRequest, UpstreamResponse } from '../wire/http.ts';
+import type { Backend, UpstreamRequest, UpstreamResponse } from '../wire/http.ts';
 import { FREE_RESPONSE_BYTES, type AgentRequest, type Forward } from '../wire/transport.ts';
 import type { Bookmarks } from './bookmarks.ts';
 import type { Cursors } from './cursor.ts';
@@ -107,10 +107,9 @@ export class Exchange {
 
   /** The backend. It is opened on first use, so a denial costs nothing here. */
   get source(): Source {
-    const { offline } = this.services;
     return (this.#source ??= this.upstream.dialect.open({
-      backend: { offline, send: (request) => this.#send(request, true) },
-      lookupClient: { offline, send: (request) => this.#send(request, false) },
+      backend: this.#backend(true),
+      lookupClient: this.#backend(false),
       agent: this.principal.name,
       origin: this.connection.origin,
       connection: this.connection,
@@ -173,6 +172,19 @@ export class Exchange {
   /** The same for a hidden record, which answers as a missing one does. */
   hidden(matches: Reason['matches'] = []): Fault {
     return this.denial({ why: 'the record is hidden', matches }, notFound);
+  }
+
+  #backend(inPlace: boolean): Backend {
+    const { connection, decision, principal, services } = this;
+    return {
+      offline: services.offline,
+      send: (request) => this.#send(request, inPlace),
+      detached: () => connection.backendFor({ agent: principal.name }, services.send),
+      waitFor(answer) {
+        if (connection.config.stdio) decision.counts.upstream_requests++;
+        return decision.during('upstream', () => answer);
+      },
+    };
   }
 
   async #send(request: UpstreamRequest, inPlace: boolean): Promise<UpstreamResponse> {

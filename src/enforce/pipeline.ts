@@ -10,6 +10,7 @@ import type { Metrics } from '../telemetry/metrics.ts';
 import { UpstreamConnection } from '../upstream/connection.ts';
 import { staticCredentials, type Credentials } from '../upstream/credentials.ts';
 import type { Send } from '../upstream/http-client.ts';
+import { closeSessions } from '../upstream/mcp/sessions.ts';
 import { denied, Fault, notFound } from '../wire/fault.ts';
 import type { Reply, WireRequest } from '../wire/http.ts';
 import { jsonReply } from '../wire/message.ts';
@@ -105,6 +106,11 @@ export class Pipeline implements Mediator {
   /** Asks the store which agents have holds that a repeated call could join. */
   refreshHolds(): Promise<void> {
     return this.#services.holdFinder.refresh();
+  }
+
+  /** Ends the sessions with MCP servers, and their processes. */
+  async close(): Promise<void> {
+    await Promise.all([...this.#connections.values()].map(closeSessions));
   }
 
   async mediate(request: AgentRequest, forward?: Forward): Promise<Reply> {

@@ -68,6 +68,13 @@ export class SqlHolds implements Holds {
     return this.#end(id, 'approved', 'invalidated', { why });
   }
 
+  async renew(id: string, leaseMs: number): Promise<void> {
+    await this.#locked(id, async (sql, { hold }) => {
+      if (hold.state !== 'dispatching') return;
+      await sql.run('UPDATE obpe_holds SET due_at = $2 WHERE id = $1 AND due_at < $2', id, hold.now + leaseMs);
+    });
+  }
+
   finish(id: string, outcome: { result: string } | 'indeterminate', why?: string): Promise<boolean> {
     return outcome === 'indeterminate'
       ? this.#end(id, 'dispatching', 'indeterminate', { why })

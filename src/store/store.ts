@@ -99,6 +99,8 @@ export interface Holds {
   decide(id: string, digest: string, decision: Decision): Promise<Hold | DecisionRefusal>;
   /** `approved → invalidated`. False if the hold was not approved. */
   invalidate(id: string, why?: string): Promise<boolean>;
+  /** Keeps a hold `dispatching` for at least this much longer, if it still is. */
+  renew(id: string, leaseMs: number): Promise<void>;
   /** `dispatching → completed | indeterminate`. False if the hold was not dispatching. */
   finish(id: string, outcome: { result: string } | 'indeterminate', why?: string): Promise<boolean>;
   /** Notes that the agent was given the outcome. Only the first time counts. */

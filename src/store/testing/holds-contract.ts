@@ -150,6 +150,18 @@ export function holdsContract(current: () => StoreFixture): void {
     expect(await fixture.store.sweep(MINUTE)).toEqual([{ id: hold.id, state: 'indeterminate' }]);
   });
 
+  test('a lease is renewed only while it lasts, and is never made shorter', async () => {
+    const hold = await fixture.dispatching();
+    await fixture.store.holds.renew(hold.id, 1);
+    fixture.now += MINUTE - 1;
+    await fixture.store.holds.renew(hold.id, MINUTE);
+    fixture.now += MINUTE - 1;
+    expect(await fixture.stateOf(hold)).toBe('dispatching');
+    fixture.now += 1;
+    await fixture.store.holds.renew(hold.id, MINUTE);
+    expect(await fixture.stateOf(hold)).toBe('indeterminate');
+  });
+
   test('a hold is not called expired while a claim made in time is committing', async () => {
     const hold = await fixture.approved({ timeoutMs: 10 });
     const sweeper = fixture.instance();

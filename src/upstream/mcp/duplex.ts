@@ -46,7 +46,8 @@ export class Duplex implements Transport {
     try {
       const refusal = await unlessAborted(this.#pipe.write(request, backend, signal), signal);
       if (refusal) return refusal;
-      const response = await unlessAborted(answer, signal);
+      const awaited = unlessAborted(answer, signal);
+      const response = await (backend.waitFor?.(awaited) ?? awaited);
       if (response instanceof Fault) throw response;
       return outcomeOf(response);
     } catch (thrown) {

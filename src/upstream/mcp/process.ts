@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import type { Program, SecretSource } from '../../config/config.ts';
-import { readSource } from '../../config/text-file.ts';
+import { readVariable } from '../../config/secret.ts';
 import { Fault } from '../../wire/fault.ts';
 import type { Pipe, Read } from './duplex.ts';
 import { serverFailure } from './faults.ts';
@@ -67,13 +67,12 @@ function environmentOf(given: Program['env']): NodeJS.ProcessEnv {
   ]);
 }
 
-/** Unlike a header's secret, it may have several lines, as a private key does. */
 function secretFor(name: string, source: SecretSource): string {
   try {
-    const value = 'file' in source ? readSource(source.file).text.trim() : process.env[source.env];
-    if (value && !value.includes('\0')) return value;
+    return readVariable(source);
   } catch {
-    // It is reported as an empty one is.
+    throw new Fault('unavailable', 'The service is not available.', {
+      why: `the secret for \`${name}\` cannot be read`,
+    });
   }
-  throw new Fault('unavailable', 'The service is not available.', { why: `the secret for \`${name}\` cannot be read` });
 }
