@@ -8,12 +8,13 @@ RUN npm ci --omit=dev --ignore-scripts --no-audit --no-fund
 
 FROM ${NODE_IMAGE} AS build
 WORKDIR /opt/obpe
-COPY package.json package-lock.json tsconfig.json ./
-COPY src src
+COPY package-lock.json ./
 # `make lint` checks the types, so of the development tools only the compiler is needed, at its locked version.
 RUN version=$(node -p "require('./package-lock.json').packages['node_modules/typescript'].version") \
-  && npx --yes --package "typescript@$version" tsc --noCheck --types null \
-  && chmod +x dist/cli/main.js
+  && npm install --global --prefix /opt/compiler --no-audit --no-fund "typescript@$version"
+COPY package.json tsconfig.json ./
+COPY src src
+RUN /opt/compiler/bin/tsc --noCheck --types null && chmod +x dist/cli/main.js
 
 FROM ${NODE_IMAGE}
 # iptables is for the init container that confines the agent.

@@ -1,12 +1,22 @@
-.PHONY: image e2e-containers e2e-kind
+.PHONY: image e2e-cluster cluster-up cluster-image cluster-test cluster-down
 
 IMAGE ?= obpe:0.1.0
+CLUSTER := bash e2e/deploy/cluster/cluster.sh
 
 image: ## Build the container image with Docker
 	docker build -f deploy/Dockerfile -t $(IMAGE) .
 
-e2e-containers: node_modules ## Build the image and run the chart's pods under Podman (needs root)
-	bash e2e/deploy/containers.sh
+e2e-cluster: node_modules ## Test the chart on a new cluster: kind, or else a local one (needs root)
+	trap '$(CLUSTER) down' EXIT; $(CLUSTER) up && $(CLUSTER) test
 
-e2e-kind: node_modules image ## Install the chart in a new kind cluster and test it
-	IMAGE=$(IMAGE) bash e2e/deploy/kind.sh
+cluster-up: node_modules ## Start that cluster, and leave it up
+	$(CLUSTER) up
+
+cluster-image: ## Load this checkout's code into it anew
+	$(CLUSTER) image
+
+cluster-test: node_modules ## Run the suite on it, or a part: ONLY='gateway -t restart'
+	$(CLUSTER) test $(ONLY)
+
+cluster-down: ## Stop it
+	$(CLUSTER) down

@@ -33,4 +33,4 @@ jobs:
       - uses: azure/setup-helm@v4
       - uses: helm/kind-action@v1
         with: { install_only: true }
-      - run: make e2e-kind
+      - run: make e2e-cluster

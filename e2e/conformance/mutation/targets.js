@@ -32,7 +32,7 @@ function isInProcess(file) {
   if (file.startsWith('e2e/load/')) return false;
   if (file.startsWith('e2e/core/')) return !readFileSync(file, 'utf8').includes('replicas: ');
   const imports = importsOf(file);
-  const costly = ['node:child_process', 'testcontainers', 'fast-check', 'pure-rand'];
+  const costly = ['node:child_process', 'fast-check', 'pure-rand'];
   return imports.has('src/enforce/testing/in-process.ts') && !costly.some((name) => imports.has(name));
 }
 

@@ -1,182 +1,128 @@
-import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
-import { appendFileSync, chmodSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { connect } from 'node:net';
-import { networkInterfaces, tmpdir } from 'node:os';
-import { basename, join } from 'node:path';
-import { GenericContainer, Wait } from 'testcontainers';
-import { containersOf, filesOf, podOf } from './chart.ts';
-import { eventually } from './eventually.ts';
-import { writeVolume } from './volume.ts';
+import { execFile } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parse, stringify } from 'yaml';
+import { PACKAGE_ROOT } from '../../../src/config/package-root.ts';
+import { CHART } from './chart.ts';
 
-/** The images that `containers.sh` built, as values for the chart. */
-export const IMAGES = {
-  image: { repository: 'localhost/obpe', tag: 'test' },
-  envoyImage: 'localhost/obpe-test-envoy:test',
-};
+const { OBPE_CLUSTER, OBPE_TAG, KUBECONFIG } = process.env;
+if (!OBPE_CLUSTER || !KUBECONFIG?.startsWith(OBPE_CLUSTER)) throw new Error('run this through `make cluster-test`');
 
-/** Addresses of the test's own network namespace, which stand for hosts outside the pods. */
-export const OUTSIDE = {
-  nameserver: '10.77.0.53',
-  model: '10.77.0.1',
-  other: '10.77.0.2',
-  model6: 'fd77::1',
-  other6: 'fd77::2',
-};
+/** The image of this checkout. It has Node, so it also serves for agents and stand-in hosts. */
+export const IMAGE = `obpe:${OBPE_TAG}`;
+export const WAIT = '--timeout=4m';
 
-/** `containers.sh` removes whatever still carries this label when it ends. */
-const LABEL = { 'obpe-test': process.env.OBPE_TEST_RUN ?? '' };
+/** A new namespace for the tests of one file or block, which is deleted after them. `OBPE_KEEP=1` keeps it. */
+export function useNamespace(prefix: string) {
+  const space = new Namespace(`${prefix}-${randomBytes(2).toString('hex')}`);
+  beforeAll(() => space.create());
+  afterAll(() => space.remove());
+  return space;
+}
 
-const run = (program: string, ...args: string[]) => execFileSync(program, args, { encoding: 'utf8' }).trim();
+/** Each command gives its standard output. If it fails, it throws both outputs. */
+export class Namespace {
+  readonly name: string;
+  /** For the test's own files. */
+  folder: string;
+  /** The environment in which `kubectl` and `helm` use this namespace. */
+  env;
 
-/** A container with the image, command, user, privileges and memory that its manifest gives it. */
-class PodContainer extends GenericContainer {
-  constructor({ image, command, args = [], env = [], resources, securityContext: security }) {
-    super(image);
-    if (command) this.withEntrypoint(command);
-    this.withCommand(args)
-      .withLabels(LABEL)
-      .withEnvironment(Object.fromEntries(env.map(({ name, value }) => [name, value])))
-      .withUser(`${security.runAsUser}:${security.runAsGroup ?? 0}`);
-    const { drop, add = [] } = security.capabilities;
-    Object.assign(this.hostConfig, {
-      CapDrop: drop,
-      CapAdd: add,
-      ReadonlyRootfs: security.readOnlyRootFilesystem,
-      SecurityOpt: security.allowPrivilegeEscalation === false ? ['no-new-privileges'] : [],
-      Memory: resources?.limits?.memory && Number.parseInt(resources.limits.memory) * 2 ** 20,
+  constructor(name: string) {
+    this.name = name;
+  }
+
+  async create() {
+    this.folder = mkdtempSync(join(tmpdir(), 'obpe-cluster-'));
+    const kubeconfig = parse(readFileSync(KUBECONFIG, 'utf8'));
+    kubeconfig.contexts[0].context.namespace = this.name;
+    this.env = { ...process.env, KUBECONFIG: join(this.folder, 'kubeconfig') };
+    writeFileSync(this.env.KUBECONFIG, stringify(kubeconfig), { mode: 0o600 });
+    await this.kubectl('create', 'namespace', this.name);
+  }
+
+  async remove() {
+    if (!process.env.OBPE_KEEP) await this.kubectl('delete', 'namespace', this.name, '--wait=false');
+    rmSync(this.folder, { recursive: true });
+  }
+
+  run(program: string, args: string[], input = ''): Promise<string> {
+    return new Promise((resolve, reject) => {
+      const options = { env: this.env, cwd: PACKAGE_ROOT, maxBuffer: 2 ** 26 };
+      const child = execFile(program, args, options, (error, stdout, stderr) =>
+        error ? reject(new Error(`${program} ${args[0]} failed:\n${stdout}${stderr}`)) : resolve(stdout),
+      );
+      child.stdin.on('error', () => undefined).end(input);
     });
   }
-}
 
-/**
- * Does a kubelet's work for rendered manifests: volumes, the order of init containers and native sidecars, probes on
- * the pod's address, and Service names. It does not enforce NetworkPolicy.
- */
-export class Cluster {
-  readonly #folder = mkdtempSync(join(tmpdir(), 'obpe-cluster-'));
-  readonly #network = basename(this.#folder).toLowerCase();
-  readonly #objects;
-  readonly #sandboxes = [];
+  kubectl = (...args: string[]) => this.run('kubectl', args);
+  helm = (...args: string[]) => this.run('helm', args);
+  get = async (...args: string[]) => JSON.parse(await this.kubectl('get', '--output=json', ...args));
 
-  constructor(objects) {
-    if (!LABEL['obpe-test'] || Object.keys(networkInterfaces()).some((name) => !/^(lo|podman\d+|veth.*)$/.test(name))) {
-      throw new Error('these tests need a network namespace of their own: run `make e2e-containers`');
+  /** Creates or updates objects. One with no `apiVersion` is of the core group. */
+  apply(...objects) {
+    const list = { apiVersion: 'v1', kind: 'List', items: objects.map((one) => ({ apiVersion: 'v1', ...one })) };
+    return this.run('kubectl', ['apply', '--server-side', '--validate=false', '--filename=-'], JSON.stringify(list));
+  }
+
+  /** Installs or upgrades a release, and waits until it is ready. Its objects' names begin with `demo-obpe-`. */
+  async install(values = {}, { release = 'demo', chart = CHART, flags = ['--wait'] } = {}) {
+    const image = chart === CHART ? { image: { tag: OBPE_TAG } } : {};
+    const args = ['upgrade', '--install', release, chart, WAIT, '--values=-', ...flags];
+    try {
+      return await this.run('helm', args, JSON.stringify({ ...image, ...values }));
+    } catch (error) {
+      throw new Error(`${error.message}\n${await this.describe()}`, { cause: error });
     }
-    this.#objects = objects;
-    for (const address of Object.values(OUTSIDE)) run('ip', 'address', 'replace', address, 'dev', 'lo');
-    run(
-      'podman',
-      'network',
-      'create',
-      '--ipv6',
-      '--disable-dns',
-      `--label=obpe-test=${LABEL['obpe-test']}`,
-      this.#network,
-    );
-    writeFileSync(join(this.#folder, 'hosts'), '127.0.0.1 localhost\n');
-    writeFileSync(
-      join(this.#folder, 'resolv.conf'),
-      `nameserver ${OUTSIDE.nameserver}\noptions timeout:1 attempts:1\n`,
+  }
+
+  /** The state of the pods and the latest warnings, to explain a failure. */
+  async describe() {
+    const warnings = await this.kubectl('events', '--types=Warning');
+    return `${await this.kubectl('get', 'pods')}${warnings.split('\n').slice(-10).join('\n')}`;
+  }
+
+  /** Runs a module with Node in a pod, such as `deploy/demo-obpe-agent`, and gives the JSON that it prints. */
+  async node(target: string, script: string, container = undefined) {
+    const where = [target, ...(container ? ['--container', container] : [])];
+    return JSON.parse(
+      await this.kubectl('exec', '--quiet', ...where, '--', 'node', '--input-type=module', '-e', script),
     );
   }
 
-  /** Starts one pod of a workload, and resolves when it is ready or, for a bare Pod, has succeeded. */
-  async start(workload) {
-    const sandbox = await new GenericContainer(`${IMAGES.image.repository}:${IMAGES.image.tag}`)
-      .withEntrypoint(['sleep', 'infinity'])
-      .withLabels(LABEL)
-      .withNetworkMode(this.#network)
-      .start();
-    this.#sandboxes.push(sandbox.getId());
-    const { metadata, spec } = podOf(workload);
-    const ip = sandbox.getIpAddress(this.#network);
-    const folders = this.#prepareVolumes(spec.volumes ?? []);
-    const containers = {};
-    const logs = {};
-    const pod = {
-      ip,
-      containers,
-      logs,
-      /** Runs a script with Node in one of the containers, and returns the JSON that it prints. */
-      node: async (name, script) => {
-        const { stdout, stderr, exitCode } = await containers[name].exec(['node', '--input-type=module', '-e', script]);
-        if (exitCode !== 0) throw new Error(stderr);
-        return JSON.parse(stdout);
+  /** What a mock has received. */
+  journal(target = 'deploy/demo-obpe-mock-jira', port = 18090) {
+    return this.node(target, `console.log(await (await fetch('http://127.0.0.1:${port}/__journal')).text())`);
+  }
+
+  /** The pods that play a role, such as `agent`, and are not ending. */
+  async pods(role: string) {
+    const { items } = await this.get('pods', `--selector=obpe/${role}`);
+    return items.filter(({ metadata }) => !metadata.deletionTimestamp);
+  }
+
+  /** The name of a Service of this namespace as a host outside the cluster. Any name below it resolves too. */
+  host = (service: string) => `${service}.${this.name}.test`;
+
+  /** Starts a pod that no release knows, and a Service of the same name with the container's ports. */
+  async standIn(name: string, container, pod = {}) {
+    const ports = container.ports.map(({ containerPort: port, protocol = 'TCP' }) => ({ port, protocol }));
+    const probe = { tcpSocket: { port: ports[0].port }, periodSeconds: 1, failureThreshold: 180 };
+    const containers = [{ name, image: IMAGE, startupProbe: probe, ...container }];
+    const metadata = { name, labels: { app: name } };
+    const named = ports.map((port) => ({ ...port, name: `${port.protocol.toLowerCase()}-${port.port}` }));
+    await this.apply(
+      { kind: 'ServiceAccount', metadata, automountServiceAccountToken: false },
+      {
+        kind: 'Pod',
+        metadata,
+        spec: { serviceAccountName: name, terminationGracePeriodSeconds: 0, containers, ...pod },
       },
-      updateVolume: (name, files) => writeVolume(folders[name], files),
-    };
-
-    for (const container of containersOf(workload)) {
-      const { name, volumeMounts = [], restartPolicy } = container;
-      const ends = spec.containers.includes(container) ? spec.restartPolicy === 'Never' : restartPolicy !== 'Always';
-      logs[name] = '';
-      try {
-        containers[name] = await new PodContainer(container)
-          .withNetworkMode(`container:${sandbox.getId()}`)
-          .withBindMounts([
-            ...['hosts', 'resolv.conf'].map((file) => ({
-              source: join(this.#folder, file),
-              target: `/etc/${file}`,
-              mode: 'ro',
-            })),
-            ...volumeMounts.map(({ name, mountPath, readOnly }) => ({
-              source: folders[name],
-              target: mountPath,
-              mode: readOnly ? 'ro' : 'rw',
-            })),
-          ])
-          .withLogConsumer((stream) => stream.on('data', (text) => (logs[name] += text)))
-          .withWaitStrategy(ends ? Wait.forOneShotStartup() : Wait.forListeningPorts())
-          .start();
-        for (const probe of [container.startupProbe, container.readinessProbe, container.livenessProbe]) {
-          if (probe) await eventually(() => runProbe(probe, ip, containers[name]));
-        }
-      } catch (cause) {
-        throw new Error(`${name} did not start:\n${logs[name]}`, { cause });
-      }
-    }
-    this.#publish(metadata.labels, ip);
-    return pod;
-  }
-
-  stop() {
-    if (this.#sandboxes.length > 0) run('podman', 'rm', '--force', '--depend', '--time', '0', ...this.#sandboxes);
-    run('podman', 'network', 'rm', '--force', this.#network);
-    rmSync(this.#folder, { recursive: true });
-  }
-
-  #prepareVolumes(volumes) {
-    const own = mkdtempSync(join(this.#folder, 'pod-'));
-    return Object.fromEntries(
-      volumes.map((volume) => {
-        const claim = volume.persistentVolumeClaim?.claimName;
-        const folder = claim ? join(this.#folder, claim) : join(own, volume.name);
-        mkdirSync(folder, { recursive: true });
-        if (claim || volume.emptyDir) chmodSync(folder, 0o777);
-        else writeVolume(folder, filesOf(volume, this.#objects));
-        return [volume.name, folder];
-      }),
+      { kind: 'Service', metadata, spec: { selector: metadata.labels, ports: named } },
     );
-  }
-
-  #publish(labels, ip) {
-    for (const { kind, metadata, spec } of this.#objects) {
-      if (kind !== 'Service' || Object.entries(spec.selector).some(([key, value]) => labels[key] !== value)) continue;
-      appendFileSync(
-        join(this.#folder, 'hosts'),
-        `${ip} ${metadata.name} ${metadata.name}.${metadata.namespace}.svc\n`,
-      );
-    }
-  }
-}
-
-async function runProbe({ httpGet, tcpSocket, exec }, ip, container) {
-  if (httpGet) expect((await fetch(`http://${ip}:${httpGet.port}${httpGet.path}`)).status).toBe(200);
-  if (exec) expect((await container.exec(exec.command)).exitCode).toBe(0);
-  if (tcpSocket) {
-    const socket = connect(tcpSocket.port, ip);
-    await once(socket, 'connect');
-    socket.destroy();
+    await this.kubectl('wait', '--for=condition=Ready', `pod/${name}`, WAIT);
   }
 }
