@@ -75,7 +75,8 @@ start_node() {
     kill -0 $! || fail "$(cat "$STATE/log/init.log")"
     sleep 0.2
   done
-  enter kubectl wait --for=create --for=condition=Ready node/node --timeout 3m
+  enter kubectl wait --for create node/node --timeout 3m
+  enter kubectl wait --for condition=Ready node/node --timeout 3m
 }
 
 start_add_ons() {
