@@ -37,7 +37,9 @@ beforeAll(async () => {
   obpe = await startObpe({
     upstreams: Object.fromEntries(names.map((name) => [name, { connector: './tools.yaml', ...given[name] }])),
     files: {
-      ...Object.fromEntries(names.map((name) => [`owner/${name}.cedar`, '@id("all") permit (principal, action, resource);'])),
+      ...Object.fromEntries(
+        names.map((name) => [`owner/${name}.cedar`, '@id("all") permit (principal, action, resource);']),
+      ),
       'tools.yaml': CONNECTOR,
       'slash.yaml': { ...CONNECTOR, options: { path: '/' } },
     },

@@ -131,7 +131,7 @@ test('SIGKILL leaves no process behind, and a write that was held before it is s
   await obpe.kill();
   await obpe.restart();
   await obpe.decide(hold);
-  await until(() => obpe.audit().some((line) => line.hold === hold && line.outcome === 'completed'));
+  await until(() => obpe.audit().some((line) => line.hold === hold && line.state === 'completed'));
   const writes = journalIn(join(obpe.folder, 'journal')).filter(({ params }) => params?.name === 'write_count');
   expect(writes).toHaveLength(1);
   await until(() => !pids.some(isRunning));

@@ -12,8 +12,9 @@ import type { Restriction } from '../plan/restriction.ts';
 import type { Hold, Holds, Series, Store } from '../store/store.ts';
 import type { UpstreamConnection } from '../upstream/connection.ts';
 import type { Send } from '../upstream/http-client.ts';
+import type { TimedBackend } from '../upstream/mcp/transport.ts';
 import { denied, notFound, type Fault } from '../wire/fault.ts';
-import type { Backend, UpstreamRequest, UpstreamResponse } from '../wire/http.ts';
+import type { UpstreamRequest, UpstreamResponse } from '../wire/http.ts';
 import { FREE_RESPONSE_BYTES, type AgentRequest, type Forward } from '../wire/transport.ts';
 import type { Bookmarks } from './bookmarks.ts';
 import type { Cursors } from './cursor.ts';
@@ -174,7 +175,7 @@ export class Exchange {
     return this.denial({ why: 'the record is hidden', matches }, notFound);
   }
 
-  #backend(inPlace: boolean): Backend {
+  #backend(inPlace: boolean): TimedBackend {
     const { connection, decision, principal, services } = this;
     return {
       offline: services.offline,

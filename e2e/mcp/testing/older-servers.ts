@@ -18,11 +18,14 @@ export async function startSseServer() {
   const server = await listen(async (request, response) => {
     const { pathname, searchParams } = new URL(request.url, 'http://server');
     requests.push({ method: request.method, pathname, headers: request.headers });
-    if (pathname === '/messages') return sessions.get(searchParams.get('sessionId')).handlePostMessage(request, response);
+    if (pathname === '/messages')
+      return sessions.get(searchParams.get('sessionId')).handlePostMessage(request, response);
     if (request.method !== 'GET') return response.writeHead(405).end();
     if (pathname === '/foreign/sse') {
       const endpoint = `${server.url.replace('127.0.0.1', 'localhost')}/messages`;
-      return response.writeHead(200, { 'content-type': 'text/event-stream' }).write(`event: endpoint\ndata: ${endpoint}\n\n`);
+      return response
+        .writeHead(200, { 'content-type': 'text/event-stream' })
+        .write(`event: endpoint\ndata: ${endpoint}\n\n`);
     }
     const transport = new SSEServerTransport('/messages', response);
     sessions.set(transport.sessionId, transport);

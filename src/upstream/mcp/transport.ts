@@ -7,9 +7,14 @@ import type { Outcome } from '../json-rpc-client.ts';
 /** Hears a request or a notification of the server's. */
 export type Receive = (message: JsonObject) => void;
 
+export interface TimedBackend extends Backend {
+  /** Waits for an answer that does not come through `send`, and counts the time as the upstream's. */
+  waitFor?<T>(answer: Promise<T>): Promise<T>;
+}
+
 /** How one message travels. Only Streamable HTTP sends the headers. */
 export interface Delivery {
-  readonly backend: Backend;
+  readonly backend: TimedBackend;
   readonly headers: Headers;
 }
 
