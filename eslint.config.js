@@ -5,7 +5,7 @@ import ts from 'typescript-eslint';
 /** The folders of `src/`, top to bottom. A folder may import from its own line and the lines below it. */
 const layers = [
   ['cli'],
-  ['servers', 'approvals', 'authoring', 'envoy'],
+  ['servers', 'approvals', 'authoring', 'envoy', 'kubernetes'],
   ['enforce'],
   ['bundle', 'store', 'telemetry'],
   ['protocols', 'engine'],

@@ -37,9 +37,27 @@ agent:
   podLabels: {}
   podAnnotations: {}
 
+# Gives the sidecar to each pod of this namespace that has the label `obpe/inject: <release>`.
+injector:
+  enabled: false
+  replicas: 1
+  # Fields of its pod's spec, such as tolerations.
+  pod: {}
+
+# Lets the agent call each backend at that backend's own URL. Sidecar mode only.
+intercept:
+  enabled: false
+  # Private authorities that the agent must still trust, as PEM.
+  roots: ''
+
 # What the agent may reach besides Envoy.
 egress:
+  # Names that the agent may reach with TLS on port 443, such as api.example.com or '*.example.org'.
+  hosts: []
+  # Whether any name resolves. With `hosts`, only the cluster's own do, and only for use with `allow` or `agentEgress`.
   dns: true
+  # With `hosts`: more names that resolve to their true address, for use with `allow`.
+  resolve: []
   # For example: { cidr: 203.0.113.0/24, port: 443 }. `protocol` (TCP or UDP) and `except` (CIDRs) are optional.
   allow: []
 
@@ -51,7 +69,9 @@ networkPolicy:
   metricsFrom: []
   approvalsFrom: []
   gatewayFrom: []
-  # Ingress rules for ports that the agent itself serves.
+  # Egress rules that lead the injector and `token_review` to the API server. The default is ports 443, 6443 and 8443.
+  apiServer: []
+  # Ingress rules for ports that the agent itself serves. With none, an agent of your own chart keeps its declared ports.
   agentIngress: []
   # Egress rules to pods that the agent calls. In sidecar mode, `egress.allow` must list their Service's address too.
   agentEgress: []
@@ -74,6 +94,7 @@ persistence:
 ports: { envoy: 18080, approvals: 18081, admin: 18082 }
 # Where the ports that other pods call are bound. On an IPv6 cluster: '[::]'.
 bindAddress: 0.0.0.0
+clusterDomain: cluster.local
 
 resources:
   processor:

@@ -19,6 +19,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<Command>>> = {
   schema: async () => (await import('./schema.ts')).schemaCommand(),
   import: async () => (await import('./import.ts')).importCommand(),
   approvals: async () => (await import('./approvals.ts')).approvalsCommand(),
+  kubernetes: async () => (await import('./kubernetes.ts')).kubernetesCommand(),
   mock: async () => (await import('./mock.ts')).mockCommand(),
 };
 

@@ -40,6 +40,7 @@ export interface ListenerTls {
 export type Identity =
   | { readonly kind: 'static'; readonly principal: string }
   | { readonly kind: 'jwt'; readonly issuer: string; readonly audience: string; readonly jwks: string }
+  | { readonly kind: 'token_review'; readonly audience: string; readonly serviceAccount: string }
   | { readonly kind: 'mtls'; readonly ca: string };
 
 /** A secret's place. It is read when needed, so that rotation needs no restart. */
@@ -47,7 +48,8 @@ export type SecretSource = { readonly file: string } | { readonly env: string };
 
 /**
  * A call belongs to the upstream that lists its host (case and port ignored), with that upstream's prefix taken off
- * if it is there; failing that, to the upstream with the longest prefix that ends at a segment boundary.
+ * if it is there; failing that, to the upstream with the longest prefix that ends at a segment boundary. A call to an
+ * upstream's own URL belongs to that upstream.
  */
 export interface UpstreamConfig {
   readonly name: string;

@@ -75,7 +75,11 @@ export function defaultSocket(file: string): string {
   return join(tmpdir(), `obpe-${process.getuid?.() ?? 0}-${name}`, 'extproc.sock');
 }
 
-function identityOf({ static: principal = '', jwt, mtls }: ConfigFile['identity'], at: Locate): Identity {
+function identityOf(
+  { static: principal = '', jwt, token_review: review, mtls }: ConfigFile['identity'],
+  at: Locate,
+): Identity {
+  if (review) return { kind: 'token_review', audience: review.audience, serviceAccount: at(review.service_account) };
   if (jwt) return { kind: 'jwt', ...jwt, jwks: /^https?:\/\//.test(jwt.jwks) ? jwt.jwks : at(jwt.jwks) };
   return mtls ? { kind: 'mtls', ca: at(mtls.ca) } : { kind: 'static', principal };
 }

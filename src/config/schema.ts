@@ -7,6 +7,9 @@ const MIB = 1024 * 1024;
 const path = z.string().min(1);
 const count = z.int().positive();
 
+/** Where Kubernetes mounts a pod's own token. */
+export const SERVICE_ACCOUNT = '/var/run/secrets/kubernetes.io/serviceaccount';
+
 const identity = z
   .strictObject({
     static: nameSchema.optional().describe('Every call is made by this principal.'),
@@ -17,9 +20,19 @@ const identity = z
         jwks: path.describe("The issuer's keys: a file or a URL."),
       })
       .optional(),
+    token_review: z
+      .strictObject({
+        audience: z.string().min(1),
+        service_account: path.default(SERVICE_ACCOUNT).describe("Holds obpe's own `token` and `ca.crt`."),
+      })
+      .optional()
+      .describe("Kubernetes says whose each caller's token is."),
     mtls: z.strictObject({ ca: path.describe('The authority that signs client certificates.') }).optional(),
   })
-  .refine((given) => Object.keys(given).length === 1, 'must have exactly one of `static`, `jwt` and `mtls`');
+  .refine(
+    (given) => Object.keys(given).length === 1,
+    'must have exactly one of `static`, `jwt` and `mtls`, or else `token_review`',
+  );
 
 /** `obpe.yaml` as it is written. */
 export const configSchema = z.strictObject({

@@ -5,7 +5,9 @@ import { readSource } from '../config/text-file.ts';
 import { LoadError } from '../connector/problem.ts';
 import { denied } from '../wire/fault.ts';
 import type { Principal } from '../policy/principal.ts';
+import { kubernetesApi } from '../upstream/kubernetes-api.ts';
 import type { RequestHead } from '../wire/transport.ts';
+import { tokenReviewer } from './token-review.ts';
 
 const ALGORITHMS = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512', 'EdDSA'];
 const MAX_TOKEN = 16 * 1024;
@@ -22,8 +24,12 @@ export function identifier(identity: Identity): Identify {
       return (_, { byName }) => known(byName.get(identity.principal));
     case 'mtls':
       return ({ peer }, principals) => withSubject(peer, principals);
-    case 'jwt': {
-      const subjectOf = verifier(identity);
+    case 'jwt':
+    case 'token_review': {
+      const subjectOf =
+        identity.kind === 'jwt'
+          ? verifier(identity)
+          : tokenReviewer(identity.audience, kubernetesApi(identity.serviceAccount));
       return async (request, principals) => withSubject(await subjectOf(tokenOf(request)), principals);
     }
   }

@@ -15,7 +15,7 @@ const SYSTEM_ROOTS = [
 ] as const;
 
 /** Envoy's circuit breakers are off in effect: the processor refuses overload, with a reason and a `Retry-After`. */
-const NO_BREAKERS = { thresholds: [{ max_connections: 1e6, max_pending_requests: 1e6, max_requests: 1e6 }] };
+export const NO_BREAKERS = { thresholds: [{ max_connections: 1e6, max_pending_requests: 1e6, max_requests: 1e6 }] };
 
 /** The cluster through which Envoy reaches the processor. */
 export function processorCluster(address: Config['processor']): object {
@@ -71,9 +71,14 @@ function httpOptions(options: object): object {
   return { typed_extension_protocol_options: { [`envoy.extensions.${type}`]: typed(type, options) } };
 }
 
+/** The file of the authorities that this system trusts. */
+export function systemRoots(): string {
+  return SYSTEM_ROOTS.find((file) => existsSync(file)) ?? SYSTEM_ROOTS[0];
+}
+
 function verifiedTls(host: string, ca: string | undefined): object {
   const validation_context = {
-    trusted_ca: { filename: ca ?? SYSTEM_ROOTS.find((file) => existsSync(file)) ?? SYSTEM_ROOTS[0] },
+    trusted_ca: { filename: ca ?? systemRoots() },
     match_typed_subject_alt_names: [{ san_type: isIP(host) ? 'IP_ADDRESS' : 'DNS', matcher: { exact: host } }],
   };
   return tlsSocket('Upstream', { validation_context }, isIP(host) ? {} : { sni: host });

@@ -1,7 +1,8 @@
-import type { Config } from '../config/config.ts';
+import type { Address, Config } from '../config/config.ts';
 import { processorCluster, socketAddress, upstreamCluster } from './clusters.ts';
+import { egressCluster, egressFilters, type Egress } from './egress.ts';
 import { httpFilters, localReplies, ON_EVERY_ROUTE } from './filters.ts';
-import { BUFFER_BYTES, duration, tlsSocket, typed } from './parts.ts';
+import { BUFFER_BYTES, duration, serverTls, typed } from './parts.ts';
 import { routes } from './routes.ts';
 
 const MAX_CONNECTIONS = 16_384;
@@ -10,16 +11,21 @@ const MAX_CONNECTIONS = 16_384;
 export type EnvoySettings = Pick<Config, 'listen' | 'processor' | 'tls' | 'identity' | 'upstreams'>;
 
 /** Envoy's whole bootstrap configuration, ready to print as JSON or YAML. It holds no credential and no admin port. */
-export function envoyConfig(config: EnvoySettings): object {
+export function envoyConfig(config: EnvoySettings, egress?: Egress): object {
   const connections = typed('resource_monitors.downstream_connections.v3.DownstreamConnectionsConfig', {
     max_active_downstream_connections: MAX_CONNECTIONS,
   });
+  const manager = { name: 'envoy.filters.network.http_connection_manager', typed_config: connectionManager(config) };
   return {
     static_resources: {
-      listeners: [listener(config)],
+      listeners: [
+        listener('obpe', config.listen, { filter_chains: [{ filters: [manager], ...listenerTls(config) }] }),
+        ...(egress ? [listener('egress', egress.listen, egressFilters(egress, manager))] : []),
+      ],
       clusters: [
         processorCluster(config.processor),
         ...config.upstreams.filter(({ stdio }) => !stdio).map(upstreamCluster),
+        ...(egress ? [egressCluster()] : []),
       ],
     },
     overload_manager: {
@@ -30,16 +36,14 @@ export function envoyConfig(config: EnvoySettings): object {
   };
 }
 
-function listener(config: EnvoySettings): object {
-  const { host, port } = config.listen;
-  const manager = { name: 'envoy.filters.network.http_connection_manager', typed_config: connectionManager(config) };
+function listener(name: string, { host, port }: Address, filters: object): object {
   return {
-    name: 'obpe',
+    name,
     address: socketAddress({ host: host === 'localhost' ? '127.0.0.1' : host, port }),
     // Otherwise a second Envoy on the same port would quietly take half of the calls.
     enable_reuse_port: false,
     per_connection_buffer_limit_bytes: BUFFER_BYTES,
-    filter_chains: [{ filters: [manager], ...listenerTls(config) }],
+    ...filters,
   };
 }
 
@@ -72,15 +76,7 @@ function mediationMs({ upstreams }: EnvoySettings): number {
 }
 
 function listenerTls({ tls, identity }: EnvoySettings): object {
-  const mtls = identity.kind === 'mtls';
-  if (!tls) {
-    if (mtls) throw new Error('`identity.mtls` needs `tls`, with a certificate for the listener');
-    return {};
-  }
-  const common = {
-    alpn_protocols: ['h2', 'http/1.1'],
-    tls_certificates: [{ certificate_chain: { filename: tls.cert }, private_key: { filename: tls.key } }],
-    ...(mtls && { validation_context: { trusted_ca: { filename: identity.ca } } }),
-  };
-  return { transport_socket: tlsSocket('Downstream', common, { require_client_certificate: mtls }) };
+  const clientCa = identity.kind === 'mtls' ? identity.ca : undefined;
+  if (!tls && clientCa) throw new Error('`identity.mtls` needs `tls`, with a certificate for the listener');
+  return tls ? serverTls(tls, clientCa) : {};
 }

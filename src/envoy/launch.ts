@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, rm } from 'node:fs/promises';
 import { request } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -7,6 +7,7 @@ import { createInterface } from 'node:readline';
 import { text } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findEnvoy } from './binary.ts';
+import { writeBootstrap } from './bootstrap-file.ts';
 import { envoyConfig, type EnvoySettings } from './config.ts';
 
 const START_MS = 60_000;
@@ -42,7 +43,7 @@ export async function runEnvoy(bootstrap: object, notice: (line: string) => void
   const folder = await mkdtemp(join(tmpdir(), 'obpe-envoy-'));
   const file = join(folder, 'envoy.json');
   const admin = join(folder, 'admin');
-  await writeFile(file, JSON.stringify({ ...bootstrap, admin: { address: { pipe: { path: admin } } } }));
+  writeBootstrap(file, { ...bootstrap, admin: { address: { pipe: { path: admin } } } });
 
   // Detached, so that Ctrl-C reaches only this process, which drains first.
   const child = spawn('/bin/sh', ['-c', TETHER, folder, binary, '--config-path', file, ...FLAGS], {

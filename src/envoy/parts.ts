@@ -1,3 +1,5 @@
+import type { ListenerTls } from '../config/config.ts';
+
 /** How far Envoy reads ahead on one connection or stream. Only the processor holds whole bodies. */
 export const BUFFER_BYTES = 128 * 1024;
 
@@ -26,4 +28,14 @@ export function tlsSocket(side: 'Upstream' | 'Downstream', common: object, field
       common_tls_context: { tls_params, ...common },
     }),
   };
+}
+
+/** The fields of a filter chain that serves TLS. With `clientCa`, each client needs a certificate under that authority. */
+export function serverTls({ cert, key }: ListenerTls, clientCa?: string): object {
+  const common = {
+    alpn_protocols: ['h2', 'http/1.1'],
+    tls_certificates: [{ certificate_chain: { filename: cert }, private_key: { filename: key } }],
+    ...(clientCa && { validation_context: { trusted_ca: { filename: clientCa } } }),
+  };
+  return { transport_socket: tlsSocket('Downstream', common, { require_client_certificate: clientCa !== undefined }) };
 }

@@ -23,16 +23,33 @@ export function isUnder(prefix: string, path: string): boolean {
 }
 
 /** The upstream that a request is for, as `UpstreamConfig` describes and as Envoy routes it. */
-export function route(upstreams: readonly UpstreamConfig[], { authority, path }: RequestHead): Routing | undefined {
+export function route(upstreams: readonly UpstreamConfig[], head: RequestHead): Routing | undefined {
+  const { authority, path } = head;
   const under = ({ prefix }: UpstreamConfig): boolean => prefix !== undefined && isUnder(prefix, path);
   const named = upstreams.find(
     ({ hosts }) => hosts.length > 0 && hosts.includes(authority.replace(/:\d*$/, '').toLowerCase()),
   );
-  if (named) return { upstream: named, prefix: under(named) ? (named.prefix ?? '') : '', byHost: true };
+  if (named && under(named)) return { upstream: named, prefix: named.prefix ?? '', byHost: true };
+  const own = atOwnUrl(upstreams, head);
+  if (own) return own;
+  if (named) return { upstream: named, prefix: '', byHost: true };
   let best: Routing | undefined;
   for (const upstream of upstreams) {
     const { prefix = '' } = upstream;
     if (under(upstream) && prefix.length >= (best?.prefix.length ?? 0)) best = { upstream, prefix };
+  }
+  return best;
+}
+
+/** The upstream whose own URL a request is under, as when its connection was intercepted. The longest path wins. */
+function atOwnUrl(upstreams: readonly UpstreamConfig[], { scheme, authority, path }: RequestHead): Routing | undefined {
+  let best: Routing | undefined;
+  const host = authority.toLowerCase().replace(scheme === 'https' ? /:443$/ : /:80$/, '');
+  for (const upstream of upstreams) {
+    const { url } = upstream;
+    if (url.host !== host || url.protocol !== `${scheme}:`) continue;
+    const prefix = url.pathname.replace(/\/+$/, '');
+    if (isUnder(prefix, path) && prefix.length > (best?.prefix.length ?? -1)) best = { upstream, prefix, byHost: true };
   }
   return best;
 }

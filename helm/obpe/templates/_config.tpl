@@ -57,8 +57,8 @@
 {{- define "obpe.checkValues" -}}
 {{- $config := .Values.config }}
 {{- $identity := $config.identity | default dict }}
-{{- if and (eq .Values.mode "gateway") (not (or $identity.jwt $identity.mtls)) }}
-  {{- fail "gateway mode needs `config.identity.jwt` or `config.identity.mtls`: with a static identity, every caller would be that principal" }}
+{{- if and (eq .Values.mode "gateway") (not (or $identity.token_review $identity.jwt $identity.mtls)) }}
+  {{- fail "gateway mode needs `config.identity.token_review`, `jwt` or `mtls`: with a static identity, every caller would be that principal" }}
 {{- end }}
 {{- if and .Values.gateway.autoscaling.enabled (ne .Values.mode "gateway") }}
   {{- fail "`gateway.autoscaling` needs `mode: gateway`" }}

@@ -44,10 +44,25 @@ securityContext: {{- include "obpe.restricted" (include "obpe.uid.processor" .) 
 
 {{- define "obpe.container.envoyConfig" -}}
 {{ include "obpe.container" (list . "obpe-envoy-config" .Values.resources.processor) }}
-args: [envoy-config, --config, /etc/obpe/config/obpe.yaml, --output, /etc/envoy/envoy.json]
+{{- $network := include "obpe.network" . | fromYaml }}
+{{- $args := list "envoy-config" "--config" "/etc/obpe/config/obpe.yaml" "--output" "/etc/envoy/envoy.json" }}
+{{- if $network.redirected }}
+  {{- $listen := printf "%s:%s" (ternary "127.0.0.1" .Values.bindAddress (eq .Values.mode "sidecar")) (include "obpe.egressPort" .) }}
+  {{- $names := list (print "--hosts=" (join "," $network.hosts)) (print "--intercept=" (join "," $network.intercepted)) }}
+  {{- $args = concat (list "kubernetes") $args (list "--listen" $listen) $names }}
+{{- end }}
+args: {{ toJson $args }}
 volumeMounts:
   - { name: obpe-config, mountPath: /etc/obpe/config, readOnly: true }
   - { name: obpe-envoy-config, mountPath: /etc/envoy }
+  {{- /* It finds the folder in which Envoy must watch for a renewed certificate. */}}
+  {{- if .Values.config.tls }}{{ include "obpe.secretMount" (list . "envoy") | indent 2 }}{{ end }}
+  {{- if (.Values.intercept).enabled }}
+  - { name: obpe-trust, mountPath: /var/run/obpe-trust }
+  {{- if .Values.intercept.roots }}
+  - { name: obpe-roots, mountPath: /etc/obpe/roots/chart, subPath: roots.crt, readOnly: true }
+  {{- end }}
+  {{- end }}
 {{- end }}
 
 {{- define "obpe.container.processor" -}}
@@ -70,6 +85,9 @@ livenessProbe:
 volumeMounts:
   - { name: obpe-socket, mountPath: /run/obpe }
   {{- include "obpe.bundleMounts" (list . "processor") | indent 2 }}
+  {{- if (.Values.config.identity).token_review }}
+  - { name: obpe-api, mountPath: /var/run/secrets/kubernetes.io/serviceaccount, readOnly: true }
+  {{- end }}
 {{- end }}
 
 {{- define "obpe.container.envoy" -}}
@@ -125,6 +143,8 @@ volumeMounts: {{- include "obpe.bundleMounts" (list . "approvals") | indent 2 }}
 {{- $name := include "obpe.name" . }}
 - { name: obpe-socket, emptyDir: { medium: Memory, sizeLimit: 1Mi } }
 - { name: obpe-envoy-config, emptyDir: { medium: Memory, sizeLimit: 4Mi } }
+- { name: obpe-trust, emptyDir: { medium: Memory, sizeLimit: 4Mi } }
+- { name: obpe-roots, configMap: { name: {{ $name }}-roots } }
 - { name: obpe-config, configMap: { name: {{ $name }}-config } }
 {{- range $part, $source := include "obpe.bundleParts" . | fromYaml }}
 - { name: obpe-{{ $part }}, configMap: { name: {{ $source.configMap | default (printf "%s-%s" $name $part) | quote }} } }
@@ -145,7 +165,12 @@ volumeMounts: {{- include "obpe.bundleMounts" (list . "approvals") | indent 2 }}
           items: [{ key: {{ base . | quote }}, path: {{ trimPrefix "/secrets/" . | quote }} }]
       {{- end }}
 {{- end }}
-{{- with (.Values.config.identity | default dict).jwt }}
+- name: obpe-api
+  projected:
+    sources:
+      - serviceAccountToken: { expirationSeconds: 3600, path: token }
+      - configMap: { name: kube-root-ca.crt }
+{{- with or (.Values.config.identity).jwt (.Values.config.identity).token_review }}
 - name: obpe-token
   projected:
     sources:

@@ -1,16 +1,21 @@
-{{/* Input for iptables-restore. Every user but the sidecar's two is taken for the agent. Takes (list $ 4) or (list $ 6). */}}
+{{/*
+Input for iptables-restore. Every user but the sidecar's two is taken for the agent. firewall.sh repeats a line with
+`<nameserver>` or `<port>` for each nameserver, or each port that the agent serves. Takes (list $ 4) or (list $ 6).
+*/}}
 {{- define "obpe.firewallRules" -}}
 {{- $root := first . }}
-{{- $six := eq (last .) 6 -}}
+{{- $six := eq (last .) 6 }}
+{{- $network := include "obpe.network" $root | fromYaml }}
+{{- $own := include "obpe.ownPorts" $root | fromJsonArray }}
+{{- $loopback := ternary "::1" "127.0.0.1" $six -}}
 *filter
 :INPUT ACCEPT
 :FORWARD DROP
 :OUTPUT DROP
-:NAMESERVERS -
--A OUTPUT -m owner --uid-owner {{ include "obpe.uid.processor" . }} -j ACCEPT
--A OUTPUT -m owner --uid-owner {{ include "obpe.uid.envoy" . }} -j ACCEPT
+:CLOSED -
+{{- include "obpe.firewall.sidecar" "ACCEPT" }}
 {{- /* While a sidecar restarts its port is free, and whoever listened there would get an approver's token. */}}
-{{- range $root.Values.ports }}
+{{- range $own }}
 -A OUTPUT -p tcp --sport {{ . }} --tcp-flags SYN,ACK SYN,ACK -j DROP
 {{- end }}
 -A OUTPUT -m conntrack --ctstate ESTABLISHED,RELATED -j ACCEPT
@@ -23,13 +28,70 @@
 {{- end }}
 {{- else }}
 -A OUTPUT -d 127.0.0.1 -p tcp --dport {{ $root.Values.ports.envoy }} -j ACCEPT
+{{- if $network.redirected }}
+-A OUTPUT -d 127.0.0.1 -p tcp --dport {{ include "obpe.egressPort" . }} -j ACCEPT
 {{- end }}
-{{- if $root.Values.egress.dns }}
--A OUTPUT -p udp --dport 53 -j NAMESERVERS
--A OUTPUT -p tcp --dport 53 -j NAMESERVERS
 {{- end }}
-{{- range $index, $rule := $root.Values.egress.allow }}
-{{- if eq $six (contains ":" .cidr) }}
+{{- if $network.redirected }}
+-A OUTPUT -d {{ $loopback }} -p udp --dport {{ include "obpe.resolverPort" . }} -j ACCEPT
+{{- end }}
+{{- if $network.openDns }}
+-A OUTPUT -d <nameserver> -p udp --dport 53 -j ACCEPT
+-A OUTPUT -d <nameserver> -p tcp --dport 53 -j ACCEPT
+{{- end }}
+{{- range $own }}
+-A OUTPUT -o lo -p tcp --dport {{ . }} -j REJECT --reject-with tcp-reset
+{{- end }}
+{{- include "obpe.firewall.allowed" . }}
+{{- range include "obpe.localBackendPorts" $root | fromJsonArray }}
+-A OUTPUT -o lo -p tcp --dport {{ . }} -j REJECT --reject-with tcp-reset
+{{- end }}
+-A OUTPUT -o lo -j ACCEPT
+-A OUTPUT -p tcp -j REJECT --reject-with tcp-reset
+
+{{- /* With no port served, no line leads to CLOSED, and the NetworkPolicy alone decides. */}}
+{{- range list "tcp" "udp" }}
+-A INPUT -p {{ . }} --dport <port> -j ACCEPT
+-A INPUT -p {{ . }} ! --dport <port> -j CLOSED
+{{- end }}
+-A CLOSED -i lo -j ACCEPT
+-A CLOSED -m conntrack --ctstate ESTABLISHED,RELATED -j ACCEPT
+{{- range $own }}
+-A CLOSED -p tcp --dport {{ . }} -j ACCEPT
+{{- end }}
+-A CLOSED -j DROP
+COMMIT
+
+{{- if and $network.redirected (or (not $six) (eq $root.Values.bindAddress "[::]")) }}
+*nat
+{{- include "obpe.firewall.sidecar" "RETURN" }}
+-A OUTPUT -d <nameserver> -p udp --dport 53 -j REDIRECT --to-ports {{ include "obpe.resolverPort" . }}
+{{- if not $six }}
+{{- $toEnvoy := print "-j REDIRECT --to-ports " (include "obpe.egressPort" .) }}
+{{- range $network.ports }}
+-A OUTPUT -d {{ include "obpe.egressAddress" . }} -p tcp --dport {{ . }} {{ $toEnvoy }}
+{{- end }}
+{{- /* An agent can also have an address from /etc/hosts, or from its own settings. */}}
+-A OUTPUT -o lo -j RETURN
+{{- include "obpe.firewall.allowed" . }}
+{{- range $network.ports }}
+-A OUTPUT -p tcp --dport {{ . }} {{ $toEnvoy }}
+{{- end }}
+{{- end }}
+COMMIT
+{{- end }}
+{{- end }}
+
+{{/* Exempts the sidecar's users. Takes the target. */}}
+{{- define "obpe.firewall.sidecar" }}
+-A OUTPUT -m owner --uid-owner {{ include "obpe.uid.processor" . }} -j {{ . }}
+-A OUTPUT -m owner --uid-owner {{ include "obpe.uid.envoy" . }} -j {{ . }}
+{{- end }}
+
+{{/* Accepts what `egress.allow` lists. Takes (list $ 4) or (list $ 6). */}}
+{{- define "obpe.firewall.allowed" }}
+{{- range $index, $rule := (first .).Values.egress.allow }}
+{{- if eq (eq (last $) 6) (contains ":" .cidr) }}
 -N ALLOW_{{ $index }}
 {{- range .except }}
 -A ALLOW_{{ $index }} -d {{ . }} -j RETURN
@@ -38,7 +100,6 @@
 -A OUTPUT -d {{ .cidr }} -p {{ .protocol | default "TCP" | lower }} --dport {{ .port }} -j ALLOW_{{ $index }}
 {{- end }}
 {{- end }}
--A OUTPUT -p tcp -j REJECT --reject-with tcp-reset
 {{- end }}
 
 {{- define "obpe.container.firewall" -}}
@@ -49,6 +110,8 @@ command: [sh, -c, {{ .Files.Get "files/firewall.sh" | toJson }}]
 env:
   - { name: RULES_4, value: {{ include "obpe.firewallRules" (list . 4) | toJson }} }
   - { name: RULES_6, value: {{ include "obpe.firewallRules" (list . 6) | toJson }} }
+  - name: PORTS
+    valueFrom: { fieldRef: { fieldPath: "metadata.annotations['obpe/ports']" } }
 resources:
   requests: { cpu: 10m, memory: 16Mi }
   limits: { memory: 64Mi }

@@ -12,89 +12,64 @@ the workload's YAML:
 {{- end }}
 {{- $spec := dig "jobTemplate" "spec" $workload.spec $workload.spec }}
 {{- $template := $spec.template | default $workload }}
-{{- $pod := $template.spec }}
-{{- include "obpe.checkAgent" (list $root $pod) }}
+{{- $sidecar := include "obpe.sidecar" $root | fromYaml }}
+{{- with $sidecar.Error }}{{ fail . }}{{ end }}
+{{- include "obpe.checkAgent" (list $sidecar.refusals $template) }}
 
-{{- $env := list (dict "name" "OBPE_URL" "value" (include "obpe.url" $root)) }}
-{{- $mounts := list }}
-{{- if ($root.Values.config.identity | default dict).jwt }}
-  {{- $env = append $env (dict "name" "OBPE_TOKEN_FILE" "value" "/var/run/obpe/token") }}
-  {{- $mounts = list (dict "name" "obpe-token" "mountPath" "/var/run/obpe" "readOnly" true) }}
+{{- $containers := concat ($template.spec.initContainers | default list) $template.spec.containers }}
+{{- $roots := include "obpe.rootMounts" (list $sidecar $containers $template.spec.volumes) | fromYamlArray }}
+{{- range $sidecar.pod.forced.spec.initContainers }}
+  {{- if eq .name "obpe-envoy-config" }}{{ $_ := set . "volumeMounts" (concat .volumeMounts $roots) }}{{ end }}
 {{- end }}
-{{- range concat ($pod.initContainers | default list) $pod.containers }}
-  {{- $_ := set . "env" (concat $env (.env | default list)) }}
-  {{- if $mounts }}{{ $_ := set . "volumeMounts" (concat $mounts (.volumeMounts | default list)) }}{{ end }}
-  {{- $forced := dict "runAsNonRoot" true "allowPrivilegeEscalation" false "capabilities" (dict "drop" (list "ALL")) }}
-  {{- $_ := set . "securityContext" (mergeOverwrite (.securityContext | default dict) $forced) }}
-{{- end }}
-{{- $_ := merge $pod (dict "securityContext" (dict "seccompProfile" (dict "type" "RuntimeDefault"))) }}
+{{- /* The chart's own agent has no Service, and stays closed. */}}
+{{- $isOwn := hasKey (($template.metadata).labels | default dict) "obpe/workload" }}
+{{- $ports := ternary list (include "obpe.servedPorts" (list $sidecar $containers) | fromJsonArray) $isOwn }}
+{{- $own := dict "labels" (ternary dict $sidecar.serving.labels (empty $ports)) "annotations" (dict "obpe/ports" (join " " $ports)) }}
 
-{{- $roles := list "agent" }}
+{{- range $containers }}
+  {{- include "obpe.merge" (list . $sidecar.container.defaults false) }}
+  {{- include "obpe.merge" (list . $sidecar.container.forced true) }}
+{{- end }}
+{{- include "obpe.merge" (list $template $sidecar.pod.defaults false) }}
+{{- include "obpe.merge" (list $template $sidecar.pod.forced true) }}
+{{- include "obpe.merge" (list $template.metadata $own true) }}
 {{- if eq $root.Values.mode "sidecar" }}
-  {{- $roles = append $roles "processor" }}
-  {{- $names := list "firewall" "envoyConfig" "processor" "envoy" }}
-  {{- $containers := list }}
-  {{- range $names }}{{ $containers = append $containers (include (print "obpe.container." .) $root | fromYaml) }}{{ end }}
-  {{- if include "obpe.approvalsShareThePod" $root }}
-    {{- $roles = append $roles "approvals" }}
-    {{- $containers = append $containers (set (include "obpe.container.approvals" $root | fromYaml) "restartPolicy" "Always") }}
-  {{- end }}
-  {{- $_ := set $pod "initContainers" (concat $containers ($pod.initContainers | default list)) }}
   {{- include "obpe.guardStore" (list $root $workload ($spec.replicas | default $spec.parallelism)) }}
 {{- end }}
-{{- $_ := set $template "metadata" ($template.metadata | default dict) }}
-{{- $_ := set $template.metadata "labels" ($template.metadata.labels | default dict) }}
-{{- range $roles }}{{ $_ := mergeOverwrite $template.metadata.labels (include "obpe.role" (list $root .) | fromYaml) }}{{ end }}
-{{- include "obpe.completePod" (list $root $template) }}
 {{- toYaml $workload }}
 {{- end }}
 
-{{/* Not empty when the approval service must run beside the processor, to share its SQLite file. */}}
-{{- define "obpe.approvalsShareThePod" -}}
-{{- if and .Values.config.approvals (not (or .Values.config.store .isTest)) }}true{{ end }}
+{{/* The ports that stay open to the cluster, as a JSON list. A pod that declares none serves none. Takes (list sidecar containers). */}}
+{{- define "obpe.servedPorts" -}}
+{{- $ports := list }}
+{{- if include "obpe.valuesAt" (list (last .) "*.ports.*") | fromJsonArray }}
+  {{- range (first .).serving.portsAt }}
+    {{- range include "obpe.valuesAt" (list (last $) (print "*." .)) | fromJsonArray }}
+      {{- if regexMatch `^\d+$` . }}{{ $ports = append $ports . }}{{ end }}
+    {{- end }}
+  {{- end }}
+{{- end }}
+{{- toJson (uniq $ports) }}
 {{- end }}
 
-{{/* Stops the rendering if the agent could get around obpe. Takes (list $ podSpec). */}}
-{{- define "obpe.checkAgent" -}}
-{{- $root := first . }}
-{{- $pod := last . }}
-{{- range list "hostNetwork" "hostPID" "hostIPC" "shareProcessNamespace" }}
-  {{- if get $pod . }}{{ fail (printf "the agent's pod may not set `%s`" .) }}{{ end }}
-{{- end }}
-
-{{- $secrets := list }}
-{{- range $pod.volumes }}
-  {{- if hasPrefix "obpe-" .name }}{{ fail (printf "the volume name `%s` is reserved for obpe" .name) }}{{ end }}
-  {{- if .hostPath }}{{ fail (printf "the agent's pod may not have the hostPath volume `%s`" .name) }}{{ end }}
-  {{- if eq (dig "persistentVolumeClaim" "claimName" "" .) (include "obpe.claim" $root) }}
-    {{- fail "the agent may not mount the claim that holds obpe's store" }}
-  {{- end }}
-  {{- $secrets = append $secrets (dig "secret" "secretName" "" .) }}
-  {{- range dig "projected" "sources" list . }}{{ $secrets = append $secrets (dig "secret" "name" "" .) }}{{ end }}
-{{- end }}
-
-{{- range $container := concat ($pod.initContainers | default list) $pod.containers }}
-  {{- $security := .securityContext | default dict }}
-  {{- $uid := dig "runAsUser" (get ($pod.securityContext | default dict) "runAsUser") $security }}
-  {{- if le (int $uid) 0 }}
-    {{- fail (printf "the container `%s` may not run as root: set `securityContext.runAsUser` to another user" .name) }}
-  {{- end }}
-  {{- if has (toString (int $uid)) (list (include "obpe.uid.processor" .) (include "obpe.uid.envoy" .)) }}
-    {{- fail (printf "the container `%s` may not run as the sidecar's user, %d" .name (int $uid)) }}
-  {{- end }}
-  {{- if or $security.privileged $security.allowPrivilegeEscalation ($security.capabilities | default dict).add }}
-    {{- fail (printf "the container `%s` may not be privileged, escalate privileges or add capabilities" .name) }}
-  {{- end }}
-  {{- range .volumeMounts }}
-    {{- if hasPrefix "obpe-" .name }}{{ fail (printf "the container `%s` may not mount obpe's volume `%s`" $container.name .name) }}{{ end }}
-  {{- end }}
-  {{- range .env }}{{ $secrets = append $secrets (dig "valueFrom" "secretKeyRef" "name" "" .) }}{{ end }}
-  {{- range .envFrom }}{{ $secrets = append $secrets (dig "secretRef" "name" "" .) }}{{ end }}
-{{- end }}
-
-{{- range include "obpe.secretPaths" (list $root "any") | fromJsonArray }}
-  {{- if has (base (dir .)) $secrets }}
-    {{- fail (printf "the agent may not read the Secret `%s`, which obpe uses" (base (dir .))) }}
+{{/* Mounts each file of authorities that the agent named in a variable which the sidecar takes over. Takes (list sidecar containers volumes). */}}
+{{- define "obpe.rootMounts" -}}
+{{- $taken := include "obpe.valuesAt" (list (first .) "container.forced.env.*.name") | fromJsonArray }}
+{{- $volumes := list }}
+{{- range last . }}{{ if or .configMap .secret .projected }}{{ $volumes = append $volumes .name }}{{ end }}{{ end }}
+{{- $count := 0 }}
+{{- range $container := index . 1 }}
+  {{- range $variable := .env }}
+    {{- range $container.volumeMounts }}
+      {{- $folder := trimSuffix "/" .mountPath }}
+      {{- if and (has $variable.name $taken) (has .name $volumes) (hasPrefix (print $folder "/") (print $variable.value "/")) }}
+- name: {{ .name | quote }}
+  subPath: {{ print "/" (.subPath | default "") "/" (trimPrefix $folder $variable.value) | clean | trimPrefix "/" | quote }}
+  mountPath: /etc/obpe/roots/agent-{{ $count }}
+  readOnly: true
+        {{- $count = add1 $count }}
+      {{- end }}
+    {{- end }}
   {{- end }}
 {{- end }}
 {{- end }}

@@ -9,7 +9,9 @@
   {{- $containers = append $containers (include "obpe.container.approvals" . | fromYaml) }}
 {{- end }}
 {{- $first := list (include "obpe.container.envoyConfig" . | fromYaml) (include "obpe.container.processor" . | fromYaml) }}
+{{- if .Values.egress.hosts }}{{ $first = append $first (include "obpe.container.resolver" . | fromYaml) }}{{ end }}
 {{- $pod := merge (deepCopy .Values.gateway.pod) (dict "terminationGracePeriodSeconds" 60) }}
+{{- if (.Values.config.identity).token_review }}{{ $_ := merge $pod (dict "serviceAccountName" (print (include "obpe.name" .) "-gateway")) }}{{ end }}
 {{- $_ := set $pod "initContainers" (concat ($pod.initContainers | default list) $first) }}
 {{- $_ := set $pod "containers" (concat $containers ($pod.containers | default list)) }}
 {{- $deployment := include "obpe.deployment" (list . "gateway" $roles $pod) | fromYaml }}

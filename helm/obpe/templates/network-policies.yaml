@@ -16,17 +16,18 @@ spec:
 {{- $rules := .Values.networkPolicy }}
 {{- $ports := .Values.ports }}
 {{- $gateway := eq .Values.mode "gateway" }}
+{{- $openDns := (include "obpe.network" . | fromYaml).openDns }}
 {{- $dnsPorts := list (dict "port" 53 "protocol" "UDP") (dict "port" 53 "protocol" "TCP") }}
 {{- $outward := prepend $rules.backends (dict "ports" $dnsPorts) }}
 {{ include "obpe.networkPolicy" (list . "agent") }}
   ingress: {{ toJson $rules.agentIngress }}
-  {{- if or $gateway .Values.egress.dns .Values.egress.allow $rules.agentEgress }}
+  {{- if or $gateway $openDns .Values.egress.allow $rules.agentEgress }}
   egress:
     {{- if $gateway }}
     - to: [{{ include "obpe.peer" (list . "gateway") }}]
       ports: [{ port: {{ $ports.envoy }} }]
     {{- end }}
-    {{- if .Values.egress.dns }}
+    {{- if $openDns }}
     - to:
         - namespaceSelector: { matchLabels: { kubernetes.io/metadata.name: kube-system } }
           podSelector: { matchLabels: { k8s-app: kube-dns } }

@@ -30,6 +30,7 @@ function undecided(what: string): Change {
 
 function identityOf(identity: Identity): unknown[] {
   if (identity.kind === 'jwt') return [identity.issuer, identity.audience];
+  if (identity.kind === 'token_review') return [identity.kind, identity.audience];
   return identity.kind === 'static' ? [identity.principal] : [];
 }
 
