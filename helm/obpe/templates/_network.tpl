@@ -1,5 +1,5 @@
 {{/* Where Envoy takes the agent's own connections, where its resolver listens, and where the injector does. */}}
-{{- define "obpe.egressPort" }}18091{{ end }}
+{{- define "obpe.egressPort" }}18094{{ end }}
 {{- define "obpe.resolverPort" }}18092{{ end }}
 {{- define "obpe.injectorPort" }}18093{{ end }}
 
