@@ -17,9 +17,9 @@ COPY src src
 RUN /opt/compiler/bin/tsc --noCheck --types null && chmod +x dist/cli/main.js
 
 FROM ${NODE_IMAGE}
-# iptables is for the init container that confines the agent.
+# iptables is for the init container that confines the agent, and BusyBox for the containers of stdio servers.
 RUN apt-get update \
-  && apt-get install -y --no-install-recommends iptables \
+  && apt-get install -y --no-install-recommends iptables busybox-static \
   && rm -rf /var/lib/apt/lists/* \
   && ln -s /opt/obpe/dist/cli/main.js /usr/local/bin/obpe
 WORKDIR /opt/obpe
@@ -27,6 +27,7 @@ COPY --from=dependencies /opt/obpe ./
 COPY proto proto
 COPY connectors connectors
 COPY policies policies
+COPY deploy/stdio stdio
 COPY --from=build /opt/obpe/dist dist
 ENV NODE_ENV=production
 USER 61000:61000

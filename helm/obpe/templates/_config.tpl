@@ -9,6 +9,7 @@
   {{- $credential := dict "file" (printf "/secrets/%s-mock/credential" $name) }}
   {{- $_ := set $upstreams . (merge (get $upstreams . | default dict) (dict "connector" . "url" $url "credential" $credential)) }}
 {{- end }}
+{{- include "obpe.mcpServers.connect" (list . $upstreams) }}
 {{- if $config.approvals }}
   {{- $_ := set $config.approvals "listen" (printf "%s:%v" $bind .Values.ports.approvals) }}
 {{- end }}
@@ -68,6 +69,7 @@
     {{- fail (printf "`%s` is both a mock and an upstream with a URL: set `mocks: []`" $name) }}
   {{- end }}
 {{- end }}
+{{- include "obpe.mcpServers.check" . }}
 {{- if not (or $config.upstreams .Values.mocks) }}
   {{- fail "there is no backend: set `config.upstreams` or `mocks`" }}
 {{- end }}

@@ -85,6 +85,7 @@ livenessProbe:
 volumeMounts:
   - { name: obpe-socket, mountPath: /run/obpe }
   {{- include "obpe.bundleMounts" (list . "processor") | indent 2 }}
+  {{- include "obpe.mcpServers.pipeMounts" . | indent 2 }}
   {{- if (.Values.config.identity).token_review }}
   - { name: obpe-api, mountPath: /var/run/secrets/kubernetes.io/serviceaccount, readOnly: true }
   {{- end }}
@@ -165,6 +166,7 @@ volumeMounts: {{- include "obpe.bundleMounts" (list . "approvals") | indent 2 }}
           items: [{ key: {{ base . | quote }}, path: {{ trimPrefix "/secrets/" . | quote }} }]
       {{- end }}
 {{- end }}
+{{- include "obpe.mcpServers.volumes" . }}
 - name: obpe-api
   projected:
     sources:

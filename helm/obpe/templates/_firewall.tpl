@@ -1,5 +1,5 @@
 {{/*
-Input for iptables-restore. Every user but the sidecar's two is taken for the agent. firewall.sh repeats a line with
+Input for iptables-restore. Every user but the sidecar's two and the MCP servers' is taken for the agent. firewall.sh repeats a line with
 `<nameserver>` or `<port>` for each nameserver, or each port that the agent serves. Takes (list $ 4) or (list $ 6).
 */}}
 {{- define "obpe.firewallRules" -}}
@@ -14,6 +14,7 @@ Input for iptables-restore. Every user but the sidecar's two is taken for the ag
 :OUTPUT DROP
 :CLOSED -
 {{- include "obpe.firewall.sidecar" "ACCEPT" }}
+{{- include "obpe.mcpServers.firewall" $root }}
 {{- /* While a sidecar restarts its port is free, and whoever listened there would get an approver's token. */}}
 {{- range $own }}
 -A OUTPUT -p tcp --sport {{ . }} --tcp-flags SYN,ACK SYN,ACK -j DROP
@@ -65,6 +66,7 @@ COMMIT
 {{- if and $network.redirected (or (not $six) (eq $root.Values.bindAddress "[::]")) }}
 *nat
 {{- include "obpe.firewall.sidecar" "RETURN" }}
+{{- include "obpe.mcpServers.notRedirected" $root }}
 -A OUTPUT -d <nameserver> -p udp --dport 53 -j REDIRECT --to-ports {{ include "obpe.resolverPort" . }}
 {{- if not $six }}
 {{- $toEnvoy := print "-j REDIRECT --to-ports " (include "obpe.egressPort" .) }}

@@ -56,6 +56,7 @@ Takes (list $ namesOfOurContainers).
   at: [name, targetContainerName]
   matches: {{ printf "^(%s)$" (join "|" $names) | toJson }}
   message: the container `{name}` may not take the name, or join the processes, of obpe's container `{value}`
+{{- include "obpe.mcpServers.refusals" . }}
 {{- if $secrets }}
 - of: volume
   at: [secret.secretName, projected.sources.*.secret.name]

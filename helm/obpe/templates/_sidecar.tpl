@@ -14,7 +14,10 @@ The one definition of a protected pod, as YAML. `obpe.protect` applies it at ren
   {{- $names = list "relay" }}
 {{- end }}
 {{- $containers := list }}
-{{- range $names }}{{ $containers = append $containers (include (print "obpe.container." .) $ | fromYaml) }}{{ end }}
+{{- range $names }}
+  {{- if eq . "processor" }}{{ $containers = concat $containers (include "obpe.mcpServers.containers" $ | fromJsonArray) }}{{ end }}
+  {{- $containers = append $containers (include (print "obpe.container." .) $ | fromYaml) }}
+{{- end }}
 {{- if and (eq .Values.mode "sidecar") (include "obpe.approvalsShareThePod" .) }}
   {{- $roles = append $roles "approvals" }}
   {{- $containers = append $containers (set (include "obpe.container.approvals" . | fromYaml) "restartPolicy" "Always") }}

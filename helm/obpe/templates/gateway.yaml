@@ -9,6 +9,7 @@
   {{- $containers = append $containers (include "obpe.container.approvals" . | fromYaml) }}
 {{- end }}
 {{- $first := list (include "obpe.container.envoyConfig" . | fromYaml) (include "obpe.container.processor" . | fromYaml) }}
+{{- $first = concat (include "obpe.mcpServers.containers" . | fromJsonArray) $first }}
 {{- if .Values.egress.hosts }}{{ $first = append $first (include "obpe.container.resolver" . | fromYaml) }}{{ end }}
 {{- $pod := merge (deepCopy .Values.gateway.pod) (dict "terminationGracePeriodSeconds" 60) }}
 {{- if (.Values.config.identity).token_review }}{{ $_ := merge $pod (dict "serviceAccountName" (print (include "obpe.name" .) "-gateway")) }}{{ end }}
