@@ -4,10 +4,9 @@ import type { Shaped, ShapedRecord } from '../call/protocol.ts';
 import type { View } from '../shape/view.ts';
 import type { Exchange } from './exchange.ts';
 import { markReleased } from './marks.ts';
-import type { Scan } from './page.ts';
 import { checkWalk } from './query.ts';
 import { hiddenField } from './refusals.ts';
-import { countLongList } from './whole-list.ts';
+import { backendCount, type Scan } from './scan.ts';
 
 /** Throws a denial if the statistics read a field that is stripped or masked. They would be of placeholders, and false. */
 export function checkAggregate(exchange: Exchange, { aggregate }: Call, view: View): void {
@@ -30,8 +29,10 @@ export function checkAggregate(exchange: Exchange, { aggregate }: Call, view: Vi
 
 /** A plain count needs no rows, so it can be of more than can be read. `undefined` where the rows must be read. */
 export async function plainCountOf(exchange: Exchange, { aggregate }: Call, scan: Scan): Promise<Shaped | undefined> {
-  const count = aggregate?.tellsOf === 'count' ? await countLongList(exchange, scan) : undefined;
-  const value = count && exchange.upstream.dialect.api.codec.summarizeCount?.(count);
+  const count = aggregate?.tellsOf === 'count' ? await backendCount(exchange, scan) : undefined;
+  // The backend also counts the rows that its own access rules hide, so a list that can be read is read.
+  const isLong = count !== undefined && count > exchange.services.limits.scanRows;
+  const value = isLong && exchange.upstream.dialect.api.codec.summarizeCount?.(count);
   if (!value) return undefined;
   exchange.decision.counts.rows_returned = 1;
   return { records: [], document: markReleased({ value }) };

@@ -2,29 +2,19 @@
 import type { JsonObject } from '../shape/json.ts';
 import { Fault } from '../wire/fault.ts';
 import type { Exchange } from './exchange.ts';
-import type { Scan } from './page.ts';
-import { END, FIRST, Scanner, stopped } from './scanner.ts';
+import { scannerAt, type Scan } from './scan.ts';
+import { FIRST, stopped } from './scanner.ts';
 
 /** All visible rows, or an error, and never some of them. `purpose` says what they are needed for. */
 export async function readWhole(exchange: Exchange, scan: Scan, purpose: string): Promise<JsonObject[]> {
   const { scanRows } = exchange.services.limits;
   const rows: JsonObject[] = [];
-  const scanner = new Scanner(exchange, scan, scan.empty ? END : FIRST);
+  const scanner = scannerAt(exchange, scan, FIRST);
   const stop = await scanner.read(scanRows + 1, (row) => void rows.push(row));
   if (stop === undefined && rows.length <= scanRows) return rows;
   if (stop && stop !== 'budget') throw stopped(exchange, stop);
   const message = `The query matches more than the ${scanRows} rows that can be read ${purpose}. Narrow it.`;
   throw new Fault('bad_request', message, { why: 'the scan budget is spent' });
-}
-
-/** The backend's count of a list that is too long to read, if policy drops none of its rows. */
-export async function countLongList(exchange: Exchange, scan: Scan): Promise<number | undefined> {
-  if (!scan.dropsNone || scan.empty) return undefined;
-  const scanner = new Scanner(exchange, scan, FIRST);
-  const stop = await scanner.read(1, () => undefined);
-  if (stop && stop !== 'budget') throw stopped(exchange, stop);
-  const { backendTotal = 0 } = scanner;
-  return backendTotal > exchange.services.limits.scanRows ? backendTotal : undefined;
 }
 
 /** The same list, with these rows in the place of the backend's. */
