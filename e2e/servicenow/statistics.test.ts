@@ -1,5 +1,5 @@
 import { scratchStores } from '../../src/enforce/testing/stored.ts';
-import { GROUPS, inScope, OPEN, SCOPE, site, user } from './testing/site.ts';
+import { incident, GROUPS, inScope, OPEN, SCOPE, site, user } from './testing/site.ts';
 
 const newStore = scratchStores();
 const OWN = `permit (principal, action, resource is Incident)
@@ -159,4 +159,15 @@ test('a table whose list a site has removed has no statistics either', async () 
   const mine = site(OPEN, { upstream: { connector: './mine.yaml' }, files });
   expect((await stats(mine, { sysparm_count: true }, 'sys_user')).status).toBe(403);
   expect((await stats(mine, { sysparm_count: true }, 'sys_user_group')).status).toBe(200);
+});
+
+test('prices are summed and compared as numbers', async () => {
+  const { mock, proxy } = site('@id("items") permit (principal, action, resource is CatalogItem);');
+  const [first] = mock.data.sc_cat_item;
+  mock.data.sc_cat_item = ['9.1', '100.2', ''].map((price, n) => ({ ...first, sys_id: incident(n + 1), price }));
+  const ask = () =>
+    proxy.call('GET', '/servicenow/api/now/stats/sc_cat_item?sysparm_max_fields=price&sysparm_sum_fields=price');
+  expect((await ask()).json.result.stats).toEqual({ max: { price: '100.2' }, sum: { price: '109.3' } });
+  mock.data.sc_cat_item[2].price = 'EUR;5';
+  expect((await ask()).status).toBe(400);
 });

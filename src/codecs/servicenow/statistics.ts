@@ -29,6 +29,12 @@ export interface Statistics {
   readonly measured: readonly Walk[];
 }
 
+/** Policy has whole numbers only, so a price or a decimal is a `string` like any other. */
+export function mayBeNumber(walk: Walk): boolean {
+  const { field, choices, target } = walk.at(-1) ?? walk[0];
+  return field.type === 'long' || (field.type === 'string' && !choices && !target && !field.search);
+}
+
 /** `grouping` is what the query itself says of groups. */
 export function statisticsOf(table: Table, { arguments: given }: Asking, grouping: Grouping | undefined): Statistics {
   const items = (name: string): string[] => toTexts(given[`query sysparm_${name}`]);
@@ -47,8 +53,7 @@ export function statisticsOf(table: Table, { arguments: given }: Asking, groupin
     if (!of) throw badRequest(`${cite(name)} is not one of \`count\`, \`avg\`, \`sum\`, \`min\` and \`max\``);
     const walk = read(column);
     measured.push(walk);
-    const isNumber = walk.at(-1)?.field.type === 'long';
-    if (!isNumber && (of === 'avg' || of === 'sum'))
+    if (!mayBeNumber(walk) && (of === 'avg' || of === 'sum'))
       throw badRequest(`\`${of}\` needs a number, and ${cite(column)} is none`);
     return { of, column };
   };

@@ -4,7 +4,9 @@ import { badRequest } from '../../wire/fault.ts';
 import { cite } from '../../wire/message.ts';
 import { LABEL, VALUE } from './cell.ts';
 import { render } from './selection.ts';
-import type { Measure, Statistics } from './statistics.ts';
+import { mayBeNumber, type Measure, type Statistics } from './statistics.ts';
+
+const DECIMAL = /^-?(?:0|[1-9]\d{0,14})(?:\.\d{1,10})?$/;
 
 /** Rows that agree in each grouping column. A row has a cell for each column that the statistics read. */
 type Group = readonly JsonObject[];
@@ -57,20 +59,21 @@ function statsOf(group: Group, statistics: Statistics): JsonObject {
 function measured(group: Group, measure: Measure, { columns }: Statistics): string | number {
   if (measure.of === 'count') return group.length;
   const { of, column } = measure;
-  const last = columns.get(column)?.at(-1);
-  if (of === 'key' && last?.target) return textOf(group[0], column, LABEL);
+  const walk = columns.get(column);
+  if (of === 'key' && walk?.at(-1)?.target) return textOf(group[0], column, LABEL);
   const texts = (of === 'key' ? group.slice(0, 1) : group).map((row) => textOf(row, column)).filter(Boolean);
   if (of !== 'key' && group.some((row) => !(column in row))) {
     throw badRequest(`\`${of}\` of ${cite(column)} would be false, as that is left out in some of the rows`);
   }
+  if (texts.length === 0) return '';
   // A group's key can be a mask's placeholder.
-  const values = texts.map((text) =>
-    last?.field.type === 'long' && !Number.isNaN(Number(text)) ? Number(text) : text,
-  );
-  if (values.length === 0) return '';
-  if (of !== 'sum' && of !== 'avg') return values.toSorted(compareValues).at(of === 'max' ? -1 : 0) ?? '';
-  const sum = values.map(Number).reduce((a, b) => a + b);
-  return of === 'sum' ? sum : sum / values.length;
+  const numbers =
+    walk && mayBeNumber(walk) && texts.every((text) => DECIMAL.test(text)) ? texts.map(Number) : undefined;
+  if (of !== 'sum' && of !== 'avg') return (numbers ?? texts).toSorted(compareValues).at(of === 'max' ? -1 : 0) ?? '';
+  if (!numbers) throw badRequest(`\`${of}\` needs a number, and ${cite(column)} is none in some of the rows`);
+  const decimals = texts.reduce((most, text) => Math.max(most, text.split('.')[1]?.length ?? 0), 0);
+  const sum = Number(numbers.reduce((a, b) => a + b).toFixed(decimals));
+  return of === 'sum' ? sum : sum / numbers.length;
 }
 
 function textOf(row: JsonObject | undefined, column: string, part = VALUE): string {
