@@ -8,3 +8,11 @@ test.each([
   const keys = columnKeys({ element: 'u_cost', internal_type }, () => undefined);
   expect(keys).toEqual({ type, write: { omit: 'keeps' } });
 });
+
+test.each([
+  ['workflow_state', { action: 'transition', omit: 'keeps' }],
+  ['incident_state', undefined],
+  ['approval', undefined],
+])('an inherited `%s` is no plain update', (element, write) => {
+  expect(columnKeys({ element, internal_type: 'choice' }, () => undefined)).toEqual({ write });
+});

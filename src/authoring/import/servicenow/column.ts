@@ -34,9 +34,14 @@ export function columnKeys(column: SiteColumn, resourceOf: (table: string) => st
   return keys ? { ...keys, write } : `its type is \`${type}\``;
 }
 
-/** Writing `active` would open or close a task without a `transition`. */
+/** Writing `active` or a copy of the state would need no `transition`, and writing `approval` no `approve`. */
 function writeContract({ element, internal_type: type, read_only: readOnly }: SiteColumn): object | undefined {
-  if (readOnly === 'true' || /^(sys_.*|number|active)$/.test(element)) return undefined;
-  const action = type.startsWith('journal') ? 'comment' : element === 'state' ? 'transition' : undefined;
+  if (readOnly === 'true' || /^(sys_.*|number|active|approval|(incident|problem)_state)$/.test(element))
+    return undefined;
+  const action = type.startsWith('journal')
+    ? 'comment'
+    : /^(workflow_)?state$/.test(element)
+      ? 'transition'
+      : undefined;
   return { action, omit: 'keeps' };
 }
