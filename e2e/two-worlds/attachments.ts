@@ -172,6 +172,7 @@ export const serviceNowAttachments: Backend<[Rules]> = {
     return dice.either(
       () => linked(target(api, { sysparm_query: attachmentQuery(dice), ...page })),
       () => get(`${api}/${anyAttachment(dice)}`),
+      () => get('/api/now/stats/sys_attachment', { sysparm_query: attachmentQuery(dice), sysparm_count: true }),
       () => ({ ...get(`/api/now/attachment/${anyAttachment(dice)}/file`), kind: 'content' }),
     );
   },

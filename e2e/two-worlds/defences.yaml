@@ -24,7 +24,7 @@
 - name: offsets that count visible rows
   backend: github
   case: 21
-  file: enforce/page.ts
+  file: enforce/page-offset.ts
   find: 'seeks = dropsNone && '
   put: 'seeks = '
 - name: refilling a page
@@ -323,6 +323,12 @@
   file: enforce/order.ts
   find: 'query.walks.includes(path) || '
   put: ''
+- name: sorting by masked text in the proxy
+  backend: servicenow
+  case: 0
+  file: enforce/order.ts
+  find: ' || maskOn(path))'
+  put: ')'
 - name: statistics from shaped rows
   backend: servicenow
   case: 29
@@ -350,7 +356,7 @@
 - name: a total that counts visible rows
   backend: servicenow
   case: 5
-  file: enforce/page.ts
+  file: enforce/scan.ts
   find: 'scan.dropsNone && backendTotal !== undefined'
   put: 'backendTotal !== undefined'
 

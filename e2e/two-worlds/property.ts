@@ -7,7 +7,7 @@ import type { OpenStage, Stage } from './stage.ts';
 import { transcriptOf, type Entry } from './transcript.ts';
 
 /** Loading a bundle costs as much as many calls, so each serves this many cases. */
-const CASES_PER_BUNDLE = 5;
+export const CASES_PER_BUNDLE = 5;
 const STEPS_PER_CASE = 12;
 
 /** A call that told the two worlds apart, or whose reply failed its own check. */
@@ -66,9 +66,7 @@ async function compareOn(backend: Backend, mock: Mock<object>, stage: Stage, run
       bundle = rollBundle(backend, seed, Math.floor(n / CASES_PER_BUNDLE));
       await stage.load(bundle.files);
     }
-    const dice = new Dice(name, seed, 'case', n);
-    const { worlds, checks = [] } = backend.worlds(bundle.rules, dice);
-    const steps = [...checks, ...rollSteps(backend, bundle.writes, dice)];
+    const { worlds, steps } = rollCase(backend, bundle, seed, n);
     const transcripts = [];
     for (const world of worlds) {
       mock.reset(world);
@@ -100,6 +98,17 @@ function rollBundle(backend: Backend, seed: number, number: number) {
     [`agents/bot.${backend.name}.cedar`]: agent,
   };
   return { rules, writes, holds, files, policy: `// clearance: ${clearance}\n// owner\n${owner}\n// agent\n${agent}` };
+}
+
+function rollCase(backend: Backend, { rules, writes }: ReturnType<typeof rollBundle>, seed: number, n: number) {
+  const dice = new Dice(backend.name, seed, 'case', n);
+  const { worlds, checks = [] } = backend.worlds(rules, dice);
+  return { worlds, steps: [...checks, ...rollSteps(backend, writes, dice)] };
+}
+
+/** The calls that a case begins with, none of them made. */
+export function stepsOf(backend: Backend, seed: number, n: number): Step[] {
+  return rollCase(backend, rollBundle(backend, seed, Math.floor(n / CASES_PER_BUNDLE)), seed, n).steps;
 }
 
 function rollSteps(backend: Backend, writes: boolean, dice: Dice): Step[] {

@@ -51,7 +51,7 @@ export async function transcriptOf(
   }
 
   async function send(step: Step, kinds: readonly string[]): Promise<Reply> {
-    const reply = await stage.send(upstream, step);
+    const reply = withPartsDecoded(await stage.send(upstream, step));
     const request = `${step.method} ${decodeURIComponent(step.path)} ${JSON.stringify(step.body) ?? ''}`;
     record(kinds, request, reply, step.check?.(reply));
     return reply;
@@ -81,6 +81,15 @@ export async function transcriptOf(
   }
   for (const [id, step] of waiting) await approve(id, step);
   return entries;
+}
+
+/** The replies in a ServiceNow batch are in base64, which would hide their holds and random ids. */
+function withPartsDecoded(reply: Reply): Reply {
+  if (!reply.text.includes('"serviced_requests"')) return reply;
+  return {
+    ...reply,
+    text: reply.text.replace(/(?<="body":")[^"]*/g, (body) => Buffer.from(body, 'base64').toString()),
+  };
 }
 
 /** The id of the hold that a reply tells the agent to wait for. */

@@ -34,7 +34,10 @@ const RUNS = {
   'jira-datacenter': { seed: 3, expected: JIRA },
   'jira-planning-cloud': { seed: 1, expected: PLANNING },
   'jira-planning-datacenter': { seed: 1, expected: PLANNING },
-  servicenow: { seed: 1, expected: [...EVERYWHERE, 'statistics', 'dot-walk', 'approval', 'further table'] },
+  servicenow: {
+    seed: 1,
+    expected: [...EVERYWHERE, 'statistics', 'dot-walk', 'approval', 'further table', 'task table', 'join', 'batch'],
+  },
   github: { seed: 1, expected: EVERYWHERE },
   mcp: { seed: 1, expected: JIRA },
   'notes-rest': { seed: 4, expected: NOTES },

@@ -70,8 +70,10 @@ function term(dice: Dice, table: TableName): string {
 
 function query(dice: Dice, table: TableName): string {
   const terms = dice.times(0, 2, (at) => (at > 0 ? dice.pick(['', 'OR', 'OR', 'NQ']) : '') + term(dice, table));
-  const sort = dice.maybe(0.3, () => dice.pick(['ORDERBY', 'ORDERBYDESC']) + column(dice, table).name);
-  return [...terms, sort].filter(Boolean).join('^');
+  const sort = dice.maybe(0.3, () =>
+    dice.times(1, 2, () => dice.pick(['ORDERBY', 'ORDERBYDESC']) + column(dice, table).name),
+  );
+  return [...terms, ...(sort ?? [])].filter(Boolean).join('^');
 }
 
 function statistics(dice: Dice, table: TableName): Step {
@@ -106,15 +108,23 @@ export function dotWalk(dice: Dice): Step {
   return { ...linked(target('/api/now/table/incident', parameters)), kind: 'dot-walk' };
 }
 
-export function serviceNowRead(dice: Dice, table: TableName): Step {
-  if (dice.chance(0.2)) return statistics(dice, table);
-  const path = `/api/now/${dice.pick(['', '', 'v1/', 'v2/'])}table/${table}`;
+/** The users that some incident refers to. */
+export function join(dice: Dice): Step {
+  const key = dice.pick(['caller_id', 'assigned_to']);
+  const sysparm_query = `JOINsys_user.sys_id=incident.${key}!${dice.maybe(0.7, () => term(dice, 'incident')) ?? ''}`;
+  return { ...linked(target('/api/now/table/sys_user', { sysparm_query, sysparm_limit: 3 })), kind: 'join' };
+}
+
+/** With `through`, it reads that table by the columns of `table`, and names incidents. */
+export function serviceNowRead(dice: Dice, table: TableName, through?: 'task'): Step {
+  if (!through && dice.chance(0.2)) return statistics(dice, table);
+  const path = `/api/now/${dice.pick(['', '', 'v1/', 'v2/'])}table/${through ?? table}`;
   const shown = {
     sysparm_fields: dice.maybe(0.7, () => dice.times(1, 5, () => column(dice, table).name)),
     sysparm_display_value: dice.pick([undefined, 'true', 'all']),
     sysparm_exclude_reference_link: dice.maybe(0.2, () => true),
   };
-  if (dice.chance(0.2)) return linked(target(`${path}/${dice.pick(idsOf(table))}`, shown));
+  if (dice.chance(0.2)) return linked(target(`${path}/${dice.pick(idsOf(through ? 'incident' : table))}`, shown));
   const filter = column(dice, table);
   return linked(
     target(path, {

@@ -87,7 +87,9 @@ const USER: Table = {
     phone: { ...oneOf(...PHONES), confidential: true, partly: (phone) => phone.slice(-4) },
     time_zone: oneOf('UTC', 'CET', 'EST'),
     manager: oneOf(...users, ''),
+    ...CHANGES,
   },
+  writes: { actions: ['create', 'update', 'delete'], fields: ['title', 'phone'] },
   scopes: [among('time_zone', 'UTC', 'CET'), not(among('manager', users[0], users[1]))],
   exceptions: [among('name', 'Dara K'), among('time_zone', 'EST')],
 };
@@ -125,7 +127,8 @@ const MEMBER: Table = {
   exceptions: [among('user', users[1])],
 };
 
-const task = (resource: string, more: Table['columns'] = {}): Table => ({
+/** `actions` are those that the table has a route for, besides an edit. */
+const task = (resource: string, actions: string[], more: Table['columns'] = {}): Table => ({
   resource,
   columns: {
     short_description: TEXT,
@@ -139,7 +142,7 @@ const task = (resource: string, more: Table['columns'] = {}): Table => ({
   },
   scopes: INCIDENT.scopes.slice(0, 4),
   exceptions: INCIDENT.exceptions.slice(0, 2),
-  writes: { actions: ['update', 'comment'], fields: ['short_description', 'comments', 'priority'] },
+  writes: { actions: ['update', 'comment', ...actions], fields: ['short_description', 'comments', 'priority'] },
 });
 
 const named = (resource: string, title: string, more: Table['columns'] = {}): Table => ({
@@ -149,15 +152,18 @@ const named = (resource: string, title: string, more: Table['columns'] = {}): Ta
   exceptions: [among(title, 'Security')],
 });
 
-/** A bundle has rules for one of these. */
+/** A bundle has rules for some of these. */
 const FURTHER = {
-  change_request: task('ChangeRequest', { test_plan: TEXT }),
-  problem: task('Problem', { workaround: TEXT }),
-  change_task: task('ChangeTask'),
-  sc_request: task('Request', { special_instructions: TEXT }),
-  sc_req_item: task('RequestItem', { requested_for: oneOf(...users) }),
-  sc_task: task('CatalogTask'),
-  kb_knowledge: named('KnowledgeArticle', 'topic', { text: TEXT, author: oneOf(...users) }),
+  change_request: task('ChangeRequest', ['create', 'delete'], { test_plan: TEXT }),
+  problem: task('Problem', ['create', 'delete'], { workaround: TEXT }),
+  change_task: task('ChangeTask', ['create', 'delete']),
+  sc_request: task('Request', [], { special_instructions: TEXT }),
+  sc_req_item: task('RequestItem', [], { requested_for: oneOf(...users) }),
+  sc_task: task('CatalogTask', ['create']),
+  kb_knowledge: {
+    ...named('KnowledgeArticle', 'topic', { text: TEXT, author: oneOf(...users), ...CHANGES }),
+    writes: { actions: ['create', 'update'], fields: ['topic', 'text'] },
+  },
   kb_knowledge_base: named('KnowledgeBase', 'title', { description: TEXT }),
   kb_category: named('KnowledgeCategory', 'label'),
   sc_cat_item: named('CatalogItem', 'name', { short_description: TEXT }),
@@ -180,6 +186,9 @@ export const columnOf = (field: string): string => (field === 'decision' ? 'stat
 
 export const serviceNowRules = (dice: Dice, options: BundleOptions): Rules[] => [
   rollRules(INCIDENT, dice, options),
-  ...[USER, GROUP].map((table) => rollRules(table, dice, { clearance: options.clearance, rows: 0.3 })),
-  ...[APPROVAL, dice.pick(Object.values(FURTHER))].map((table) => rollRules(table, dice, { ...options, rows: 0.2 })),
+  rollRules(USER, dice, { clearance: options.clearance, writes: options.writes, rows: 0.3 }),
+  rollRules(GROUP, dice, { clearance: options.clearance, rows: 0.3 }),
+  ...[APPROVAL, ...new Set(dice.times(3, 3, () => dice.pick(Object.values(FURTHER))))].map((table) =>
+    rollRules(table, dice, { ...options, rows: 0.2 }),
+  ),
 ];

@@ -5,25 +5,28 @@ import { rollRow, twinRows, type Rows } from '../rows.ts';
 import type { Rules } from '../rules.ts';
 import type { Row } from '../table.ts';
 import { prose } from '../texts.ts';
-import { dotWalk, serviceNowRead } from './reads.ts';
+import { dotWalk, join, serviceNowRead } from './reads.ts';
 import { columnOf, countOf, nameOf, TABLES, type TableName } from './tables.ts';
-import { edit, NEWEST } from './writes.ts';
+import { batch, edit, NEWEST } from './writes.ts';
 
 const JOURNALS = ['comments', 'work_notes'];
 
 export function serviceNowWorlds(rules: Rules[], dice: Dice): Worlds {
-  const [incident, , group, approval, further] = rules;
+  const [incident, user, group, approval, ...further] = rules;
   const twins = new Map(rules.map((one) => [one, twinRows(one, dice, countOf(nameOf(one.table)))]));
-  const newest = rollRow(incident, dice, NEWEST);
-  if (incident.permitsWrites) for (const rows of twins.get(incident)) rows.set(NEWEST, newest);
+  for (const one of rules.filter(
+    ({ permitsWrites, table }) => permitsWrites && table.writes.actions.includes('create'),
+  )) {
+    const newest = rollRow(one, dice, NEWEST);
+    for (const rows of twins.get(one)) rows.set(NEWEST, newest);
+  }
 
   const isVisible = (owner: Rules, id: Row[string]): boolean =>
     [...twins.get(owner)[0]].some(([n, row]) => sysId(nameOf(owner.table), n) === id && owner.admits(row));
   const [approvals] = twins.get(approval);
   thinOut(approvals, dice, (row) => row.source_table !== 'incident' || !isVisible(incident, row.document_id));
-  if (further.table === TABLES.sys_user_grmember) {
-    thinOut(twins.get(further)[0], dice, (row) => !isVisible(group, row.group));
-  }
+  const members = further.find(({ table }) => table === TABLES.sys_user_grmember);
+  if (members) thinOut(twins.get(members)[0], dice, (row) => !isVisible(group, row.group));
 
   const worlds = [0, 1].map((world): Partial<ServiceNowData> => {
     const tables = rules.map((one) => [nameOf(one.table), twins.get(one)[world]] as const);
@@ -39,7 +42,11 @@ export function serviceNowWorlds(rules: Rules[], dice: Dice): Worlds {
       dotWalk(dice),
       dotWalk(dice),
       ...callsOn(approval, 'approval', dice),
-      ...callsOn(further, 'further table', dice),
+      ...further.flatMap((one) => callsOn(one, 'further table', dice)),
+      { kind: 'task table', ...serviceNowRead(dice, 'change_task', 'task') },
+      join(dice),
+      batch(dice, incident.permitsWrites),
+      ...(user.permitsWrites ? [edit(dice, 'sys_user')] : []),
     ],
   };
 }

@@ -1,11 +1,13 @@
 import { sysId } from '../../../src/mocks/servicenow/model.ts';
+import { batchOf } from '../../servicenow/testing/batch.ts';
 import { linked, target, type Step } from '../backend.ts';
 import type { Dice } from '../dice.ts';
 import { rollValues } from '../table.ts';
 import { prose } from '../texts.ts';
+import { serviceNowRead } from './reads.ts';
 import { columnOf, GROUPS, idsOf, NAMES, TABLES, type TableName } from './tables.ts';
 
-/** The number of an incident that both worlds have. Without it, the number of a new one would show hidden ones. */
+/** The number of a record that both worlds have. Without it, the number of a new one would show hidden ones. */
 export const NEWEST = 99;
 
 const INCIDENTS = '/api/now/table/incident';
@@ -33,7 +35,24 @@ export function serviceNowWrite(dice: Dice): [Step, Step] {
   return [{ method, path, body: method === 'DELETE' ? undefined : values(dice) }, linked(target(record, shown))];
 }
 
+/** A write of any kind that the table has a route for. */
 export function edit(dice: Dice, table: TableName): Step {
-  const path = `/api/now/table/${table}/${dice.pick(idsOf(table))}`;
-  return { method: 'PATCH', path, body: values(dice, table), kind: 'write' };
+  const action = dice.pick(TABLES[table].writes.actions);
+  const [all, id] = [`/api/now/table/${table}`, dice.pick(idsOf(table))];
+  if (action === 'delete') return { method: 'DELETE', path: `${all}/${id}`, kind: 'write' };
+  const [method, path] = action === 'create' ? ['POST', all] : ['PATCH', `${all}/${id}`];
+  return { method, path, body: values(dice, table), kind: 'write' };
+}
+
+/** Reads of incidents, or writes of which one goes through the `task` table. */
+export function batch(dice: Dice, writes: boolean): Step {
+  const throughTask = () => ({
+    ...edit(dice, 'change_request'),
+    path: `/api/now/table/task/${dice.pick(idsOf('incident'))}`,
+  });
+  const steps = writes
+    ? [...serviceNowWrite(dice), throughTask()]
+    : dice.times(2, 2, () => serviceNowRead(dice, 'incident'));
+  const body = batchOf(steps.map((step) => [step.method, step.path, step.body]));
+  return { method: 'POST', path: '/api/now/v1/batch', body, kind: 'batch' };
 }
