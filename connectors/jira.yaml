@@ -1,7 +1,7 @@
 # Jira Cloud and Data Center. To add a site's own fields, write a connector with `extends: jira`.
 version: 1
 dialect: jira
-links: [self, baseUrl, nextPage, autoCompleteUrl]
+links: [self, base, next, baseUrl, nextPage, autoCompleteUrl]
 # On Data Center a user's name is often their address, and is then hidden with it.
 people:
   resource: User
@@ -222,6 +222,7 @@ resources:
         embeds: { inwardIssue: Issue, outwardIssue: Issue }
         show: [self, id, type.self, type.id, type.name, type.inward, type.outward]
         query: [issueLinkType]
+        refers_to: IssueLink
         write: {}
       # Only the agile API has these four.
       open_sprint: { type: json, path: fields.sprint, embeds: Sprint, masked_with: [sprint] }
@@ -570,6 +571,19 @@ resources:
       summary: {}
       done: { type: boolean }
 
+  # Its conditions can name hidden projects and people, so only a permit that names it shows it.
+  Filter:
+    named_only: true
+    title: id
+    fields:
+      id: *id
+      self: *self
+      name: { ignore_case: true }
+      description: { type: text, optional: true }
+      jql: { type: text }
+      owner: { value: [accountId, name], show: *person, optional: true }
+      favourite: { type: boolean, optional: true }
+
   Attachment:
     parent: Issue
     named_only: true
@@ -667,8 +681,15 @@ operations:
   delete_comment:
     { route: 'DELETE /issue/{key}/comment/{id}', form: comment, action: delete, resource: Issue, field: comments }
 
+  read_request_comments:
+    <<: &request { base: &desks /rest/servicedeskapi, action: get, resource: Issue, field: comments }
+    route: GET /request/{key}/comment
+    form: request_comments
+    sent_as: [get_comments]
+  read_request_comment:
+    { <<: *request, route: 'GET /request/{key}/comment/{id}', form: request_comment, sent_as: [get_comment] }
   add_request_comment:
-    base: /rest/servicedeskapi
+    base: *desks
     route: POST /request/{key}/comment
     form: write_entry
     action: comment
@@ -816,6 +837,10 @@ operations:
     action: list
     resource: User
     parameters: { query: '*', username: '*', accountId: account_id }
+    query:
+      includeActive: { type: boolean, reads: { 'true': [], 'false': active } }
+      includeInactive: { type: boolean, reads: { 'true': active, 'false': [] } }
+    ignore: [expand, properties]
   read_assignable_users:
     <<: &assignable
       form: offset_array
@@ -837,7 +862,19 @@ operations:
     action: get
     resource: User
     parameters: { accountId: account_id, username: name, key: key }
+    query: { expand: { type: set, local: true } }
+    ignore: []
   myself: { route: GET /myself, form: myself, action: get, resource: User }
+
+  read_favourite_filters: { <<: &filters { form: array, action: list, resource: Filter }, route: GET /filter/favourite }
+  read_own_filters:
+    { <<: *filters, route: GET /filter/my, query: { includeFavourites: { type: boolean, reads: favourite } } }
+  search_filters:
+    <<: *filters
+    route: GET /filter/search
+    form: page
+    query: { filterName: { reads: name }, expand: { constant: 'description,favourite,jql,owner' } }
+  read_filter: { route: 'GET /filter/{id}', form: filter, action: get, resource: Filter }
 
   server_info:
     {
@@ -1227,6 +1264,15 @@ operations:
         id: *ranked,
         key: &in_epic { format: issue_key, otherwise: 403, parent: get_issue, reads: [epic_members, rank, issuetype] },
       }
+  # An issue whose epic is hidden is in none, so Jira's own routes for these would leave some out.
+  read_issues_without_epic:
+    <<: &no_epic
+      <<: *agile_issues
+      arguments: { jql: { local: true, constant: '"Epic Link" IS EMPTY AND issuetype != Epic ORDER BY rank ASC' } }
+    route: GET /epic/none/issue
+    sent_as: ['form:offset_search', 'form:search']
+  read_board_issues_without_epic:
+    { <<: *no_epic, route: 'GET /board/{id}/epic/none/issue', path: { id: *ranked }, sent_as: [read_board_issues] }
   get_sprint: { base: *agile, route: 'GET /sprint/{id}', form: by_id, action: get, resource: Sprint }
   read_sprint_issues: { <<: *agile_issues, route: 'GET /sprint/{id}/issue', path: { id: *in_sprint } }
   read_epic:
@@ -1241,8 +1287,7 @@ operations:
   read_agile_issue: { base: *agile, route: 'GET /issue/{key}', form: issue, action: get, resource: Issue }
 
   # Jira Service Management. A queue's count and its query are left out, as they can tell of hidden issues.
-  read_desks:
-    { base: &desks /rest/servicedeskapi, route: GET /servicedesk, form: desk_page, action: list, resource: ServiceDesk }
+  read_desks: { base: *desks, route: GET /servicedesk, form: desk_page, action: list, resource: ServiceDesk }
   read_desk: { base: *desks, route: 'GET /servicedesk/{id}', form: by_id, action: get, resource: ServiceDesk }
   read_queues:
     <<: &of_desk
@@ -1252,7 +1297,19 @@ operations:
       query: { start: { type: long }, limit: { type: long } }
       ignore: [includeCount]
     route: GET /servicedesk/{id}/queue
-    show: [start, limit, size, isLastPage, values.id, values.name, values._links.self]
+    show:
+      [
+        start,
+        limit,
+        size,
+        isLastPage,
+        _links.self,
+        _links.base,
+        _links.next,
+        values.id,
+        values.name,
+        values._links.self,
+      ]
   read_queue:
     {
       <<: *of_desk,
@@ -1279,6 +1336,9 @@ operations:
         limit,
         size,
         isLastPage,
+        _links.self,
+        _links.base,
+        _links.next,
         values.id,
         values.name,
         values.description,

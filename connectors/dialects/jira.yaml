@@ -28,8 +28,10 @@ forms:
       jql: { role: query }
       fields: &fields { role: fields, type: set, separator: ',' }
       expand: { <<: &expand { role: expand, type: set, separator: ',' }, joined: true }
-    # These add only what the connector does not declare, or tune the backend.
-    ignore: [properties, fieldsByKeys, failFast, updateHistory, reconcileIssues]
+      # The reply says what it leaves out of these.
+      properties: &unserved { type: set, local: true }
+    # These tune the backend.
+    ignore: [fieldsByKeys, failFast, updateHistory, reconcileIssues]
     rejects: [400]
     result: issues
     paging:
@@ -49,7 +51,8 @@ forms:
       jql: { role: query }
       fields: { <<: *fields, default: '*navigable' }
       expand: *expand
-    ignore: &tuning [properties, fieldsByKeys, failFast, updateHistory, validateQuery]
+      properties: *unserved
+    ignore: &tuning [fieldsByKeys, failFast, updateHistory, validateQuery]
     paging: &by_offset
       style: offset
       parameter: startAt
@@ -75,7 +78,8 @@ forms:
     arguments:
       fields: { <<: *fields, default: '*all' }
       expand: *expand
-    ignore: &extras [properties, fieldsByKeys, failFast, updateHistory]
+      properties: *unserved
+    ignore: &extras [fieldsByKeys, failFast, updateHistory]
   bulk:
     route: POST /issue/bulkfetch
     action: get
@@ -84,6 +88,7 @@ forms:
       issueIdsOrKeys: { role: ids, type: set, separator: ',', format: issue_key, required: true }
       fields: { <<: *fields, default: '*navigable' }
       expand: *expand
+      properties: *unserved
     ignore: *extras
     result: issues
     envelope: { issues: [], issueErrors: [] }
@@ -97,9 +102,8 @@ forms:
     query:
       orderBy: &order { values: [created, +created, -created] }
       # Data Center marks an internal note by a property, which it sends only here.
-      expand: &properties { constant: properties }
+      expand: &properties { constant: properties, local: true }
     adds: [public]
-    ignore: [expand]
     result: comments
     paging: &entry_pages
       style: offset
@@ -107,8 +111,7 @@ forms:
       size: { parameter: maxResults, default: 5000, full: 1, zero: nothing }
       reply: { start: startAt, size: maxResults, total: total }
   # `comments` on a route that names one.
-  comments/one:
-    { <<: *part, route: 'GET /issue/{key}/comment/{id}', part: entry, query: { expand: *properties }, ignore: [expand] }
+  comments/one: { <<: *part, route: 'GET /issue/{key}/comment/{id}', part: entry, query: { expand: *properties } }
   # `comments` on a field that has no `entries`: the reply is the field's value.
   comments/whole:
     <<: *part
@@ -118,10 +121,31 @@ forms:
   transitions:
     <<: *part
     part: entries
-    query: { transitionId: { format: digits } }
-    ignore: [expand, includeUnavailableTransitions, sortByOpsBarAndStatus]
+    query:
+      transitionId: { format: digits }
+      includeUnavailableTransitions: { type: boolean }
+      sortByOpsBarAndStatus: { type: boolean }
+      expand: *unserved
     result: transitions
-  worklogs: { <<: *part, part: entries, ignore: [expand], result: worklogs, paging: *entry_pages }
+  worklogs:
+    <<: *part
+    part: entries
+    query: { startedAfter: &time { type: long, local: true }, startedBefore: *time, expand: *unserved }
+    result: worklogs
+    paging: *entry_pages
+  # The service desk's own replies lack what rules read, so these two are answered from the issue's comments.
+  request_comments:
+    <<: *part
+    part: entries
+    query: { public: &wanted { type: boolean, local: true }, internal: *wanted, expand: *unserved }
+    result: values
+    paging: &desk_pages
+      style: offset
+      parameter: start
+      size: { parameter: limit, default: 50, max: 100, full: 1, zero: nothing }
+      reply: { start: start, size: limit, rows: size, last: isLastPage, self: _links.self, link: _links.next }
+      omit_end: true
+  request_comment: { <<: *part, part: entry, query: { expand: *unserved } }
   changes:
     <<: *part
     part: entries
@@ -131,7 +155,7 @@ forms:
       size: { parameter: maxResults, default: 100, full: 1, zero: nothing }
       reply: &linked { self: self, link: nextPage, start: startAt, size: maxResults, total: total, last: isLast }
       omit_end: true
-  entry: { <<: *part, part: entry, ignore: [expand] }
+  entry: { <<: *part, part: entry, query: { expand: *unserved } }
   value: { <<: *part, part: value }
 
   create:
@@ -234,7 +258,9 @@ forms:
       reply: *linked
       omit_end: true
   record: { action: get, ignore: *unused }
-  by_id: { action: get, path: { id: { format: digits, otherwise: 403, identifies: id } } }
+  by_id: &by_id { action: get, path: { id: { format: digits, otherwise: 403, identifies: id } } }
+  # Jira answers 400 for a filter that it does not have.
+  filter: { <<: *by_id, ignore: [expand], absent: [400] }
   agile_page:
     <<: *directory
     result: values
@@ -245,11 +271,7 @@ forms:
   desk_page:
     <<: *directory
     result: values
-    paging:
-      style: offset
-      parameter: start
-      size: { parameter: limit, default: 50, full: 1, zero: nothing }
-      reply: { start: start, size: limit, rows: size, last: isLastPage }
+    paging: *desk_pages
   agile_issues:
     action: list
     uses: *fetchers
@@ -257,6 +279,7 @@ forms:
       jql: { role: query }
       fields: { <<: *fields, default: '*all' }
       expand: *expand
+      properties: *unserved
     ignore: *tuning
     rejects: [400]
     result: issues
@@ -264,8 +287,7 @@ forms:
   # The principal's own account, and never the one that owns the credential.
   myself:
     action: get
-    query: { account: { role: caller } }
-    ignore: *unused
+    query: { account: { role: caller }, expand: *unserved }
     sent_as: ['form:myself/cloud', 'form:myself/datacenter']
   myself/cloud: { route: GET /user, action: get, query: { accountId: { role: caller } }, absent: [400, 404] }
   myself/datacenter: { route: GET /user, action: get, query: { username: { role: caller } }, absent: [400, 404] }

@@ -40,7 +40,8 @@ describe.each(backends)('$name', (backend) => {
     const files = await listed();
     expect(files).toHaveLength(5);
     expect(files[0][keys.name]).toBe('deploy [REDACTED:secrets].log');
-    expect(JSON.stringify(files)).not.toMatch(new RegExp(`${KEY}|"(size|hash)`));
+    expect(JSON.stringify(files)).not.toMatch(new RegExp(`${KEY}|"(size_|hash)`));
+    if (name !== 'servicenow') expect(files[0].size).toBe((await bytesAt(files[0][keys.link])).length);
     expect(files[0][keys.link]).toContain(`${obpe.url}/${name}/`);
     expect(String(await bytesAt(files[0][keys.link]))).toBe('Signed in with [REDACTED:secrets]\nDone\n');
   });

@@ -50,7 +50,7 @@ describe('an issue that lacks a field that policy reads', () => {
 
 test('a reply holds what was asked for, and nothing that policy fetched or the connector leaves out', async () => {
   const site = jiraSite(ENG);
-  const expand = 'operations,renderedFields,versionedRepresentations,names';
+  const expand = 'renderedFields,names';
   const { json, headers } = await site.api('GET', `3/issue/ENG-1?fields=summary,customfield_10050&expand=${expand}`);
   const self = 'http://proxy.test/jira/rest/api/3/issue/10001';
   expect(json).toEqual({
@@ -58,6 +58,8 @@ test('a reply holds what was asked for, and nothing that policy fetched or the c
     key: 'ENG-1',
     self,
     fields: { summary: 'Deploy job fails to upload artifacts' },
+    renderedFields: { summary: null },
+    names: { summary: 'Summary' },
   });
   expect(Object.keys(headers)).toEqual(['content-type', 'x-request-id']);
   expect(site.jira.journal.requests[0].query).toEqual({ fields: 'summary,project' });

@@ -65,7 +65,7 @@ test.each([
   ['key = ENG-1 ORDER BY key, type, status, priority, created, updated, due, rank', 'up to 7 fields'],
   ['issueLinkType = blocks OR key = ENG-1', 'cannot stand under OR or NOT'],
   ['issueLinkType != blocks', 'takes only = and IN'],
-  ['"Epic Link" is EMPTY', 'takes only =, !=, IN and NOT IN'],
+  ['"Epic Link" > ENG-5', 'takes only =, !=, IN and NOT IN'],
 ])('`%s` is refused with its cause', async (jql, cause) => {
   const { status, json } = await site.search(jql);
   expect([status, json.errorMessages[0]]).toEqual([400, expect.stringContaining(cause)]);

@@ -123,7 +123,7 @@ describe("the caller's query", () => {
   });
 
   test.each([
-    ['filter = 12', 'a saved filter may read hidden fields'],
+    ['filter = 12', 'write its conditions in the query'],
     ['cf[10050] ~ key', 'the field `cf[10050]`'],
     ['issue in watchedIssues()', 'the function `watchedIssues` may read other records'],
     ['issue.property[k].a = 1', 'the properties of `issue.property`'],

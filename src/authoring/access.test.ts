@@ -108,3 +108,14 @@ describe('a child', () => {
     );
   });
 });
+
+test('an action that is an `update` too says so, and is denied without one', () => {
+  const grant = (action) => `@id("${action}") permit (principal, action == Action::"${action}", resource is Incident);`;
+  const upstreams = { now: { connector: 'servicenow', url: 'https://now.example.com' } };
+  const linking = (...actions) =>
+    accessIn(setOf({ 'owner/now.cedar': actions.map(grant).join('\n') }, { upstreams })).filter(
+      ({ action, resource }) => action === 'link' && resource === 'Incident',
+    );
+  expect(linking('link')).toMatchObject([{ gate: 'deny' }]);
+  expect(accessText(linking('link', 'update'))).toMatch(/link +permit +also needs update/);
+});

@@ -19,6 +19,8 @@ export interface Access {
   readonly gate: 'permit' | 'defer' | 'deny';
   /** The resource whose permit covers this one. The call must be permitted on that record too. */
   readonly inheritsFrom?: string | undefined;
+  /** The action that every such call is as well, and whose rules it must also pass. */
+  readonly alsoNeeds?: 'update' | undefined;
   /** What a record and a call must satisfy, if anything. */
   readonly where?: string | undefined;
   /** Caps and holds. */
@@ -48,8 +50,11 @@ function accessOf(cell: Cell): Access {
   const inheritsFrom = resource.inherits ? resource.parent : undefined;
   const place = { principal: principal.name, upstream: upstream.name, resource: resource.name, action, inheritsFrom };
   const own = grantOf(cell);
+  const writing = [...resource.fields.values()].filter(({ write }) => write?.action === action);
+  const alsoNeeds = writing.length > 0 && writing.every(({ write }) => write?.beyondUpdate) ? 'update' : undefined;
   const reached = isWrite(action) && action !== 'create' && own.rows !== false;
-  const grant = reached ? { ...own, rows: and([own.rows, reachOf(cell)]) } : own;
+  const further = alsoNeeds ? grantOf({ ...cell, action: alsoNeeds }).rows : true;
+  const grant = reached ? { ...own, rows: and([own.rows, further, reachOf(cell)]) } : own;
   if (!solve(grant.rows)) return { ...place, gate: 'deny', limits: [], fields: {} };
 
   const where = inWords(grant.rows);
@@ -60,6 +65,7 @@ function accessOf(cell: Cell): Access {
   return {
     ...place,
     gate: held === 'all' ? 'defer' : 'permit',
+    alsoNeeds,
     where: where === 'true' ? undefined : where,
     limits: limitsOf(grant),
     fields: Object.fromEntries(fields.map((field) => [field.name, fateOf(grant, field)])),
@@ -136,14 +142,17 @@ export function accessText(all: readonly Access[]): string {
 
 function block(permitted: readonly [Access, ...Access[]]): string {
   const [{ principal, upstream, resource, inheritsFrom }] = permitted;
-  const actions = groupBy(permitted, ({ gate, where, limits }) => [gate, where, limits]).map((alike) => {
-    const [{ gate, where, limits }] = alike;
-    return [
-      alike.map(({ action }) => action).join(', '),
-      gate,
-      [...(where ? [`where ${where}`] : []), ...limits].join('\n'),
-    ];
-  });
+  const actions = groupBy(permitted, ({ gate, where, limits, alsoNeeds }) => [gate, where, limits, alsoNeeds]).map(
+    (alike) => {
+      const [{ gate, where, limits, alsoNeeds }] = alike;
+      const also = alsoNeeds ? [`also needs ${alsoNeeds}, whose holds and guards apply`] : [];
+      return [
+        alike.map(({ action }) => action).join(', '),
+        gate,
+        [...(where ? [`where ${where}`] : []), ...also, ...limits].join('\n'),
+      ];
+    },
+  );
   const tables = [false, true].flatMap((writing) => {
     const those = permitted.filter(
       ({ action, fields }) => isWrite(action) === writing && Object.keys(fields).length > 0,

@@ -37,6 +37,25 @@ export interface Settings {
 /** The part of a call that says in what form the agent wants its records. */
 export type Asking = Pick<Call, 'operation' | 'arguments' | 'base' | 'method' | 'upload'>;
 
+/** A test that a route's arguments put to each entry, and the field of the entry that it reads. */
+export interface EntryFilter {
+  readonly reads: string;
+  keeps(entry: JsonObject): boolean;
+}
+
+/** A call of an `info` operation whose reply goes into another's, and the key under which the codec gets that. */
+export interface Expansion {
+  readonly key: string;
+  readonly operation: string;
+  readonly arguments: JsonObject;
+}
+
+/** A reply's rows, and further keys of the object around them. */
+export interface FinishedReply {
+  readonly rows: Json[];
+  readonly around: JsonObject;
+}
+
 /** How a backend spells field names, records and values. It knows nothing of what the agent may see. */
 export interface Codec {
   /** A field as the backend's `fields` argument and its errors name it. */
@@ -53,6 +72,14 @@ export interface Codec {
   isChangeOf?(change: Json, field: Field): boolean;
   /** Shaped records as the backend's clients expect them. `base` is the proxy's URL. */
   writeRows?(records: readonly JsonObject[], call: Asking, base: string): JsonObject[];
+  /** The id in a value that stands for another record, where that is no object. */
+  idIn?(value: Json): string | undefined;
+  /** For a list of a field's entries: the filter that the backend is not asked to apply. */
+  entryFilter?(call: Asking): EntryFilter | undefined;
+  /** What the reply to a read is to hold besides these shaped records. */
+  expansions?(call: Asking, records: readonly JsonObject[]): Expansion[];
+  /** The last step for the shaped rows or entries of a read. */
+  finishReply?(rows: Json[], call: Asking, expansions: ReadonlyMap<string, { readonly value: Json }>): FinishedReply;
   /** The wire form of a mask's text, where the usual one would break the backend's clients. */
   placeholder?(field: Field, text: string, call: Asking): Json | undefined;
   /** For an operation with `writes`: the changes in a body, and the body that makes these changes and no others. */

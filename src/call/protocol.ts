@@ -21,6 +21,8 @@ export interface Shaped {
   readonly written?: WriteInfo | undefined;
   /** An `info` reply, statistics, an A2A task or message, or the ids of a written entry. */
   readonly document?: Released<{ readonly value: Json }> | undefined;
+  /** The replies of the other routes that the codec asked for, by its keys. */
+  readonly expansions?: ReadonlyMap<string, Released<{ readonly value: Json }>> | undefined;
   /** A file's bytes, with their encoding if they are text. `records` then has its name and its type. */
   readonly content?: Released<{ readonly bytes: Buffer; readonly encoding: string | undefined }> | undefined;
   /** The fields that are left out of some record, as the backend sent them as another type than the connector declares. */

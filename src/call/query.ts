@@ -26,6 +26,10 @@ export interface Term<N = unknown> {
   readonly records: readonly NamedRecord[];
   /** The values that the backend looks up, such as a project or a user. It refuses the query if one is missing. */
   readonly values: readonly NamedValue<N>[];
+  /** It is true only of the rows that have one of `values`, each of which is an id. */
+  readonly byIds?: boolean | undefined;
+  /** It counts only the visible ones of the records that meet this condition. `QueryPlugin.among` names them. */
+  readonly amongVisible?: N | undefined;
   /** The backend matches more rows than the agent means. `QueryPlugin.overmatches` tells which. */
   readonly approximate?: boolean | undefined;
   readonly native: N;
@@ -58,6 +62,8 @@ export interface Filter<N = unknown> {
   readonly related?: readonly RelatedTest<N>[] | undefined;
   readonly order: Order;
   readonly grouping?: Grouping | undefined;
+  /** Set while the query names a saved one. It has no conditions until `QueryPlugin.inline` has put that one's in. */
+  readonly saved?: SavedQuery | undefined;
 }
 
 export interface Order {
@@ -65,6 +71,15 @@ export interface Order {
   readonly text: string;
   /** Those that the caller gave. */
   readonly keys: readonly SortKey[];
+}
+
+export interface SavedQuery {
+  /** The record, and its field that has the text. */
+  readonly resource: string;
+  readonly id: string;
+  readonly field: string;
+  /** The query that names it. */
+  readonly within: { readonly text: string; readonly context: QueryContext };
 }
 
 export interface SortKey {
@@ -102,6 +117,8 @@ export interface QueryContext {
   readonly attributes?: Attributes | undefined;
   /** The call asks for statistics, and for no rows. */
   readonly aggregates?: boolean | undefined;
+  /** The route's own query, which is joined to the agent's. */
+  readonly implied?: string | undefined;
   /** Parameters of the form `field=value`, to be joined to the query. */
   readonly filters: readonly (readonly [name: string, value: string])[];
 }
@@ -127,6 +144,10 @@ export interface QueryPlugin<N = unknown> {
   overmatches?(term: Term<N>, passages: readonly string[]): boolean;
   /** The term as it would act if the records and values with these keys existed, and no row had them. */
   without(term: Term<N>, keys: ReadonlySet<string>, negated: boolean): N;
+  /** A term with `amongVisible`, given the titles of those records. */
+  among?(term: Term<N>, titles: readonly string[]): N;
+  /** The query that names a saved one, with that one's text in its place. */
+  inline?(saved: SavedQuery, text: string): Filter<N>;
   /** Whether a `RelatedTest` holds of a row. `visible` is the value of its field, less the hidden records. */
   holdsAmong?(test: N, visible: Json | undefined, row: JsonObject): boolean;
   /** A sentence on why the backend may have refused this term, or with none the query. It goes by the query alone. */

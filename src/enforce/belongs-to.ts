@@ -147,15 +147,21 @@ export async function findOwners(
 }
 
 /** Throws a denial if the agent's own grants hide every owner. An empty list would say that there are no such records. */
-export function checkOwnersInReach(exchange: Exchange, link: BelongsTo | undefined, depth = 1): void {
-  if (link?.resource === undefined || link.optional || depth > MAX_DEPTH) return;
+export function checkOwnersInReach(exchange: Exchange, link: BelongsTo | undefined): void {
+  const needed = lackedGrant(exchange, link);
+  if (needed === undefined) return;
+  throw exchange.denial({ why: `the call needs ${needed}`, cause: `It needs ${needed}, which no rule gives you.` });
+}
+
+/** What the agent would need to get any owner, if it lacks that. */
+export function lackedGrant(exchange: Exchange, link: BelongsTo | undefined, depth = 1): string | undefined {
+  if (link?.resource === undefined || link.optional || depth > MAX_DEPTH) return undefined;
   const owner = exchange.resource(link.resource);
   const permissions = staticPermissions(exchange.slice('get', owner));
   const isHidden = (field: Field): boolean => !permissions || ['none', 'masked'].includes(sightOf(permissions, field));
   const hidden = fieldsNamed(owner, link.fields).find(isHidden);
-  if (permissions && !hidden) return checkOwnersInReach(exchange, owner.belongsTo, depth + 1);
-  const needed = permissions && hidden ? `\`${hidden.name}\` of a \`${owner.name}\`` : `\`get\` on \`${owner.name}\``;
-  throw exchange.denial({ why: `the call needs ${needed}`, cause: `It needs ${needed}, which no rule gives you.` });
+  if (permissions && !hidden) return lackedGrant(exchange, owner.belongsTo, depth + 1);
+  return permissions && hidden ? `\`${hidden.name}\` of a \`${owner.name}\`` : `\`get\` on \`${owner.name}\``;
 }
 
 /** The fields that must be fetched for a record to name its owners. */

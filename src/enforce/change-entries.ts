@@ -8,6 +8,7 @@ import { PLACEHOLDER, type View } from '../shape/view.ts';
 import { Owners } from './belongs-to.ts';
 import type { Exchange } from './exchange.ts';
 import { People } from './people.ts';
+import { referredAreRestricted } from './referred.ts';
 
 type Cleared = ReadonlyMap<Json, readonly Pattern[]>;
 
@@ -67,6 +68,8 @@ export async function clearedChanges(
     const link = linkOf(field);
     const visibility = parent.get(field.name);
     if (!link || !visibility || visibility.mask) continue;
+    // A change to a link names the far end and not the link, so the link's own rules cannot be applied.
+    if (field.embeds.length > 0 && referredAreRestricted(exchange, field)) continue;
     const named = all
       .filter(([change, one]) => one === field && hasEveryId(change))
       .flatMap(([change]) => keys.flatMap((key) => idsIn(member(change, key))).map((id) => ({ change, id })));

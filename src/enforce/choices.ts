@@ -21,7 +21,7 @@ interface Remembered {
 const siteWide = new WeakMap<WeakKey, Map<string, Remembered>>();
 
 /** The operation that lists the values which a term chooses from. */
-function listOf({ upstream }: Exchange, { chosen }: NamedValue): Operation | undefined {
+export function listOf({ upstream }: Exchange, { chosen }: NamedValue): Operation | undefined {
   return chosen && upstream.dialect.api.operations.find(({ valuesOf }) => valuesOf === chosen.field);
 }
 
@@ -67,7 +67,8 @@ export async function unlisted(
 export function noSuchValue(exchange: Exchange, value: NamedValue): Fault {
   const { field, text = '' } = value.chosen ?? {};
   const [name = '', route] = [field?.query[0], listOf(exchange, value)?.segments.join('/')];
-  const message = `The value ${cite(text)} does not exist for the field ${cite(name)}. GET ${route} lists the values.`;
+  const help = route === undefined ? ', or you may not see it' : `. GET ${route} lists the values`;
+  const message = `The value ${cite(text)} does not exist for the field ${cite(name)}${help}.`;
   return new Fault('bad_request', message, { why: `the query names an unknown value of \`${field?.name}\`` });
 }
 
@@ -86,10 +87,11 @@ async function fetchList(
   }
 }
 
-function namesOf(item: JsonObject): string[] {
-  return [item['id'], item['name']].flatMap(toTexts).map((one) => one.toLowerCase());
+/** The texts by which a query can name an item, in lower case. */
+export function namesOf(item: JsonObject): string[] {
+  return [item['id'], item['key'], item['name']].flatMap(toTexts).map((one) => one.toLowerCase());
 }
 
-function textOf({ chosen }: NamedValue): string {
+export function textOf({ chosen }: NamedValue): string {
   return chosen?.text.toLowerCase() ?? '';
 }

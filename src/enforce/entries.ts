@@ -8,6 +8,7 @@ import { presentIn, shapeRecord, type Shaper } from './shape-record.ts';
 import { badUpstream } from '../wire/fault.ts';
 import { clearedChanges, withVisibleChanges } from './change-entries.ts';
 import type { Exchange } from './exchange.ts';
+import { withMaskedSize } from './file-size.ts';
 import { factsOf, idFieldsOf, planRows, refTo } from './records.ts';
 import { rowOf } from './row.ts';
 
@@ -67,17 +68,20 @@ export async function judgeEntries(
     );
   }
   const cleared = call && (await clearedChanges(exchange, call, child, entries, parent));
-  return entries.map((entry, index) => {
+  const judged: (JsonObject | undefined)[] = [];
+  for (const [index, entry] of entries.entries()) {
     const plans = byAction.flatMap((all) => all[index] ?? []);
     const plan = plans.length === byAction.length ? plans.reduce(meetPlans) : undefined;
     const left = plan?.gate === 'permit' ? withVisibleChanges(exchange, child, entry, parent, cleared) : undefined;
-    if (!plan || !left || (child.inherits && !restricts(plan.restriction))) return left;
-    return shapeRecord(left, presentIn(exchange.view(child, plan.restriction), left), {
-      ...shaper,
-      ...INNER,
-      released: shaper.released,
-    });
-  });
+    if (!plan || !left || (child.inherits && !restricts(plan.restriction))) {
+      judged.push(left);
+      continue;
+    }
+    const view = exchange.view(child, plan.restriction);
+    const shaped = shapeRecord(left, presentIn(view, left), { ...shaper, ...INNER, released: shaper.released });
+    judged.push(child.file && call ? await withMaskedSize(exchange, call, child, { raw: left, view, shaped }) : shaped);
+  }
+  return judged;
 }
 
 /** The entries in a field's value, and whether the backend left some out. `undefined` if the value is no list of them. */

@@ -5,13 +5,10 @@ import { isObject, member, type Json } from '../shape/json.ts';
 import { maskValue } from '../shape/mask-value.ts';
 import { project, type Projector } from './project.ts';
 import type { View } from '../shape/view.ts';
-import { presentIn, shapeRecord, type Shaper } from './shape-record.ts';
+import { AS_IT_IS, presentIn, shapeRecord } from './shape-record.ts';
 import { recordsOf } from '../wire/message.ts';
 import type { Exchange } from './exchange.ts';
 import { boundsOf, sightOf, staticPermissions } from './permissions.ts';
-
-/** The description is projected afterwards, which rewrites the links. */
-const AS_IT_IS: Shaper = { link: (url) => url, embedded: () => undefined, released: () => undefined };
 
 /** The record whose choices a description offers, such as a project, if the agent may get it. */
 export interface ChoiceOwner {

@@ -12,6 +12,13 @@ const holders = new WeakMap<Resource, readonly Field[]>();
 /** A slice stands for one principal under one bundle. */
 const views = new WeakMap<Slice, WeakMap<View, View>>();
 
+const sizeMasks = new WeakMap<View, readonly Pattern[]>();
+
+/** The masks on a file's text, if they alone take its size out of this view. */
+export function sizeMasksOf(view: View): readonly Pattern[] | undefined {
+  return sizeMasks.get(view);
+}
+
 /** The view of a file with its parents' masks, or that of a parent without the files that the agent may not list. */
 export function withFileRules(exchange: Exchange, resource: Resource, view: View): View {
   const held = fileHolders(exchange, resource);
@@ -56,7 +63,14 @@ function maskedAsParents(exchange: Exchange, resource: Resource, file: FileField
   // Beside the masked text, the size would give the length of what is masked, and a checksum would confirm a guess at it.
   const tells = (field: Field): boolean =>
     field === file.size || field.follows === file.text.name || (!!file.size && field.follows === file.size.name);
-  return new Map([...masked].filter(([, { field }]) => !tells(field)));
+  const left = new Map([...masked].filter(([, { field }]) => !tells(field)));
+  const size = file.size && view.get(file.size.name);
+  const text = masked.get(file.text.name);
+  if (size && !size.mask && text && !text.mask && !masks.has(file.text.name)) {
+    const own = patterns.get(file.text.name)?.flatMap((name) => exchange.upstream.connector.patterns.get(name) ?? []);
+    sizeMasks.set(left, distinct(text.patterns, own ?? []));
+  }
+  return left;
 }
 
 /** Every category that a rule masks in any field of a record that these files can belong to. */

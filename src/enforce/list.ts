@@ -30,11 +30,13 @@ import { checkEvaluates, fetchTree, idFieldsOf } from './records.ts';
 import { ResponseShaper, toFetch, wanted } from './response-shaper.ts';
 import { rowOf } from './row.ts';
 import { withPaths } from './walks.ts';
+import { withSavedQueries } from './saved-queries.ts';
 import { readWhole, scanOver } from './whole-list.ts';
 import { Sieve } from './sieve.ts';
 
 /** A collection: the rows that pass the row test, under the annotations of every rule that applies. */
-export async function mediateList(exchange: Exchange, call: Call): Promise<Shaped> {
+export async function mediateList(exchange: Exchange, given: Call): Promise<Shaped> {
+  const call = given.filter?.saved ? await withSavedQueries(exchange, given) : given;
   const { decision } = exchange;
   const { resource } = call.operation;
   const slice = exchange.slice('list', resource);

@@ -4,6 +4,7 @@ import { BackendFault, denied, Fault } from '../wire/fault.ts';
 import type { Reply, WireRequest } from '../wire/http.ts';
 import { RpcFault } from '../wire/json-rpc.ts';
 import type { Exchange } from './exchange.ts';
+import { withExpansions } from './expansions.ts';
 import { mediateContent } from './file-content.ts';
 import { mediateInfo } from './info.ts';
 import { mediateComposite, type MediateInner } from './inner-calls.ts';
@@ -51,7 +52,8 @@ export async function mediate(
     decision.resource = decoded.operation.resource.name || undefined;
     decision.enter('plan');
     call = tap?.(decoded, exchange) ?? decoded;
-    const shaped = await MEDIATORS[call.operation.content ? 'content' : call.operation.kind](exchange, call);
+    const mediated = await MEDIATORS[call.operation.content ? 'content' : call.operation.kind](exchange, call);
+    const shaped = await withExpansions(exchange, call, mediated);
     const result = (decision.result = decision.omitted ? { ...shaped, omitted: [...decision.omitted] } : shaped);
     // A held call's reply is stored, so it must be whole.
     const streamed = call.streams && !approval ? protocol.stream?.(call, only(result), context) : undefined;

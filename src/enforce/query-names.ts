@@ -12,11 +12,14 @@ import {
 import { isRejection, START, type Position, type RawPage } from '../call/source.ts';
 import type { Field } from '../connector/model.ts';
 import { decide, type Predicate } from '../plan/predicate.ts';
+import type { JsonObject } from '../shape/json.ts';
 import { BackendFault, Fault } from '../wire/fault.ts';
+import { withVisibleNamed } from './among-visible.ts';
 import { isOpenChoice, noSuchValue, unlisted } from './choices.ts';
 import type { Exchange } from './exchange.ts';
 import { markChecked } from './marks.ts';
 import { findVisible } from './records.ts';
+import { checkReferredNames } from './referred-names.ts';
 import { partialRowOf } from './row.ts';
 
 const PROBE_ROWS = 100;
@@ -36,12 +39,24 @@ export class QueryRunner {
   }
 
   async fetch(fields: FieldTree, at: Position, size: number): Promise<RawPage> {
+    const { filter: asked, rows } = this.#call;
+    if (this.#namesChecked) return this.#run(fields, at, size);
+    this.#namesChecked = true;
+    await this.#nameVisibleRecords();
+    await this.#leaveOutHiddenRecords();
+    await this.#refuseUnlisted();
+    const page = await this.#run(fields, at, size);
+    if (rows === undefined || this.#exchange.services.offline) return page;
+    await checkReferredNames(this.#exchange, this.#call, valuesIn(asked?.where), {
+      rows: isFirst(at) ? page.records.map(({ raw }) => raw).filter((raw) => this.#passes(raw, rows)) : undefined,
+      isOnVisibleRow: (value) => this.#isOnVisibleRow(value, rows),
+      exists: ({ probe }) => this.#accepts([probe]),
+    });
+    return page;
+  }
+
+  async #run(fields: FieldTree, at: Position, size: number): Promise<RawPage> {
     const { source, decision } = this.#exchange;
-    if (!this.#namesChecked) {
-      this.#namesChecked = true;
-      await this.#leaveOutHiddenRecords();
-      await this.#refuseUnlisted();
-    }
     const first = await source.list(this.#call, fields, at, size);
     if (!isRejection(first)) return first;
 
@@ -54,10 +69,17 @@ export class QueryRunner {
     const second = missing.length > 0 ? await source.list(this.#call, fields, at, size) : first;
     if (!isRejection(second)) return second;
     // A plain argument cannot be tried alone. Where rows are hidden, its value may be one that only they would have.
-    if (!second.named || rows === true || at.offset > 0 || (at.cursor ?? at.link) !== undefined)
-      throw await this.#explained(second.fault);
+    if (!second.named || rows === true || !isFirst(at)) throw await this.#explained(second.fault);
     decision.note = 'the backend refused a filter, which is taken for no rows';
     return { records: [], next: undefined };
+  }
+
+  async #nameVisibleRecords(): Promise<void> {
+    const { filter, rows } = this.#call;
+    const run = (call: CheckedCall): QueryRunner => new QueryRunner(this.#exchange, call);
+    if (!filter?.where || termsIn(filter.where).every(({ amongVisible }) => amongVisible === undefined)) return;
+    const where = await withVisibleNamed(this.#exchange, this.#call, filter.where, run);
+    this.#call = markChecked({ ...this.#call, filter: { ...filter, where } }, rows);
   }
 
   async #leaveOutHiddenRecords(): Promise<void> {
@@ -88,10 +110,14 @@ export class QueryRunner {
     let at: Position | undefined = START;
     for (let read = 0; at && read < exchange.services.limits.scanRows; read += PROBE_ROWS) {
       const page = await runner.fetch(fields, at, PROBE_ROWS);
-      if (page.records.some(({ raw }) => decide(rows, partialRowOf(raw, stored)) === true)) return true;
+      if (page.records.some(({ raw }) => this.#passes(raw, rows))) return true;
       at = page.next;
     }
     return false;
+  }
+
+  #passes(raw: JsonObject, rows: Predicate): boolean {
+    return decide(rows, partialRowOf(raw, this.#exchange.slice('list', this.#call.operation.resource).stored)) === true;
   }
 
   /** The backend's refusal, with a cause. No value in the query is missing by now, so that depends on no record. */
@@ -140,6 +166,10 @@ export class QueryRunner {
     );
     this.#call = markChecked({ ...this.#call, filter: { ...filter, scope, where } }, rows);
   }
+}
+
+function isFirst({ offset, cursor, link }: Position): boolean {
+  return offset === 0 && (cursor ?? link) === undefined;
 }
 
 /** Each value that these queries name, once. */

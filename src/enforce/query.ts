@@ -10,6 +10,7 @@ import { entriesAreRestricted } from './entries.ts';
 import type { Exchange } from './exchange.ts';
 import { sightOf, staticPermissions } from './permissions.ts';
 import { checkNames } from './query-values.ts';
+import { checkReferredReads } from './referred.ts';
 import { hiddenField } from './refusals.ts';
 import { distinct } from './row.ts';
 
@@ -77,6 +78,7 @@ export function checkQuery(exchange: Exchange, call: Call, rows: Predicate, view
     'values',
   );
   for (const { values } of terms) checkNames(exchange, values);
+  checkReferredReads(exchange, call, where, opaque);
   for (const term of terms) paths.push(...term.reads);
 
   const own = distinct(paths.map(([first]) => first)).map((field) => checkRead(exchange, call, field, view));

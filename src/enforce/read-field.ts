@@ -6,6 +6,7 @@ import type { Field } from '../connector/model.ts';
 import { valueAt, withValueAt, type JsonObject } from '../shape/json.ts';
 import type { Pattern } from '../shape/patterns.ts';
 import type { View } from '../shape/view.ts';
+import { canonicalJson } from '../wire/canonical-json.ts';
 import { notFound } from '../wire/fault.ts';
 import { addressedTo } from './address.ts';
 import { entriesAreRestricted, entriesIn, judgeEntries, withEntries } from './entries.ts';
@@ -13,6 +14,7 @@ import type { Exchange } from './exchange.ts';
 import { identityOf } from './list.ts';
 import { markChecked } from './marks.ts';
 import { fillPage } from './page.ts';
+import { staticPermissions } from './permissions.ts';
 import { ResponseShaper, wanted } from './response-shaper.ts';
 
 /** The records that a `get` names. Where a record can be hidden, a failure that may mean "missing" must read as that. */
@@ -77,6 +79,8 @@ export async function readOneField(
 function pageOfEntries(exchange: Exchange, call: CheckedCall, field: Field, parent: View): ReturnType<typeof fillPage> {
   const restricted = entriesAreRestricted(exchange, field);
   const judged = new Map<JsonObject, JsonObject | undefined>();
+  const filter = exchange.upstream.dialect.api.codec.entryFilter?.(call);
+  if (filter) checkEntryField(exchange, field, filter.reads);
   return fillPage(exchange, {
     call,
     limit: call.page?.limit ?? 0,
@@ -91,10 +95,23 @@ function pageOfEntries(exchange: Exchange, call: CheckedCall, field: Field, pare
       const left = await judgeEntries(exchange, { field, parent, many: true, call }, entries);
       entries.forEach((entry, index) => judged.set(entry, left[index]));
     },
-    keep: ({ raw }) => (restricted ? judged.get(raw) : raw),
-    dropsNone: !restricted,
+    keep: ({ raw }) => (filter?.keeps(raw) === false ? undefined : restricted ? judged.get(raw) : raw),
+    dropsNone: !restricted && !filter,
     empty: false,
     idOf: (entry) => entry['id'],
-    identity: () => identityOf(exchange, call),
+    identity: () => identityOf(exchange, call) + (filter ? canonicalJson(call.arguments) : ''),
   });
+}
+
+/** Throws a denial if a rule can hide or mask the field by which entries are chosen. */
+function checkEntryField(exchange: Exchange, { entries }: Field, name: string): void {
+  const child = exchange.upstream.connector.resources.get(entries?.resource ?? '');
+  if (!child) return;
+  for (const action of ['get', 'list']) {
+    const strictest = staticPermissions(exchange.slice(action, child))?.strictest;
+    const visibility = strictest && exchange.view(child, strictest).get(name);
+    if (!strictest || (visibility && !visibility.mask && visibility.patterns.length === 0)) continue;
+    const cause = `\`${name}\` of a \`${child.name}\` can be hidden from you, and this call reads it. Read all entries by the record's own route.`;
+    throw exchange.denial({ why: `the call chooses entries by \`${name}\`, which is hidden`, cause });
+  }
 }

@@ -9,10 +9,12 @@ import type { FieldVisibility, View } from '../shape/view.ts';
 import { shapeRecord, type Shaper } from './shape-record.ts';
 import { entriesAreRestricted, withVisibleEntries } from './entries.ts';
 import type { Exchange } from './exchange.ts';
+import { withMaskedSize } from './file-size.ts';
 import { fileHolders } from './file-view.ts';
 import { recordRelease } from './history.ts';
 import { markReleased } from './marks.ts';
 import { People } from './people.ts';
+import { referredAreRestricted, withVisibleReferred } from './referred.ts';
 import { planRelated, type Showing } from './related.ts';
 
 /** A record that has passed the row test, with its plan's view. */
@@ -44,7 +46,7 @@ export class ResponseShaper implements Shaper {
     { patterns = [], judged }: { patterns?: readonly Pattern[]; judged?: Field } = {},
   ): Promise<ShapedRecord[]> {
     const exchange = this.#exchange;
-    const records = await this.#withEntries(passed, judged);
+    const records = await this.#withReferred(await this.#withEntries(passed, judged));
     const related = await planRelated(exchange, this.#call, records);
     this.#related = related;
     exchange.decision.enter('shape');
@@ -55,7 +57,7 @@ export class ResponseShaper implements Shaper {
     });
     const released = this.#released;
     if (released) await recordRelease(exchange, () => [...released, ...this.#people.released]);
-    return shaped;
+    return this.#withSizes(records, shaped);
   }
 
   link(url: string): string | undefined {
@@ -85,13 +87,32 @@ export class ResponseShaper implements Shaper {
     const fields = this.#related?.get(record);
     const resource = this.#exchange.resource(name);
     // Only the reply's own records have their entries judged.
-    const shown = fields?.filter(({ field }) => !this.#isJudged(resource, field));
+    const shown = fields?.filter(
+      ({ field }) => !this.#isJudged(resource, field) && !referredAreRestricted(this.#exchange, field),
+    );
     return shown && shapeRecord(record, shown, this);
   }
 
   /** Whether a field's entries are shaped one by one. Files are, as they take their parent's masks. */
   #isJudged(resource: Resource, field: Field): boolean {
     return fileHolders(this.#exchange, resource).includes(field) || entriesAreRestricted(this.#exchange, field);
+  }
+
+  async #withReferred(passed: readonly Passed[]): Promise<readonly Passed[]> {
+    let records = passed;
+    for (const field of this.#call.fields.keys()) {
+      if (field.path.length === 0 || !referredAreRestricted(this.#exchange, field)) continue;
+      const raws = records.map(({ raw }) => raw);
+      const left = await withVisibleReferred(this.#exchange, this.#call, field, raws);
+      records = records.map((record, at) => ({ ...record, raw: left[at] ?? {} }));
+    }
+    return records;
+  }
+
+  async #withSizes([file]: readonly Passed[], shaped: ShapedRecord[]): Promise<ShapedRecord[]> {
+    const { resource, kind, content } = this.#call.operation;
+    if (!resource.file || kind !== 'get' || content || !file || !shaped[0] || shaped.length > 1) return shaped;
+    return [markReleased(await withMaskedSize(this.#exchange, this.#call, resource, { ...file, shaped: shaped[0] }))];
   }
 
   async #withEntries(passed: readonly Passed[], judged: Field | undefined): Promise<readonly Passed[]> {

@@ -15,6 +15,9 @@ export interface Shaper extends Projector {
   mistyped?(field: Field): void;
 }
 
+/** For a record that is shaped again afterwards, which rewrites its links and decides on the records in it. */
+export const AS_IT_IS: Shaper = { link: (url) => url, embedded: (_, record) => record, released: () => undefined };
+
 /** A projector for mask tests: it keeps only the text that the field itself shows, without links or embedded records. */
 const OWN_TEXT: Projector = { link: () => undefined, embedded: () => undefined };
 /** A search of comments does not read their authors, whose addresses would set off a mask in every row. */

@@ -69,7 +69,11 @@ async function replyToItems(
 /** The changes that were dropped or clamped. */
 function unappliedOf({ write, shaped }: Planned): Change[] {
   const changed = [...shaped.dropped.map(({ name }) => name), ...shaped.clamped.map((one) => one.field)];
-  return [...new Set(changed)].flatMap((name) => write.call.changes.filter((change) => change.field.name === name));
+  const asked = write.call.changes.flatMap((change) => [
+    change,
+    ...(change.sideEffects ?? []).map(({ field }) => ({ ...change, field })),
+  ]);
+  return [...new Set(changed)].flatMap((name) => asked.filter((change) => change.field.name === name));
 }
 
 async function shapeWritten(

@@ -11,6 +11,7 @@ import type { Exchange } from './exchange.ts';
 import { passGate, type Ledger } from './gate.ts';
 import { markChecked } from './marks.ts';
 import { factsOf, idFieldsOf, planGets, refTo } from './records.ts';
+import { judgeReferred, referredAreRestricted } from './referred.ts';
 import { titleOf } from './row.ts';
 import { idsOf } from './turn.ts';
 import { about, MAX_RECORDS, tooManyRecords, type Member } from './write-members.ts';
@@ -96,6 +97,11 @@ async function membersThrough(
 ): Promise<Member[]> {
   const found = await exchange.source.lookUp(markChecked(call), lookUp, NO_FIELDS);
   if (!found) throw notFound('the backend has no such record');
+  const { field } = call.operation;
+  if (field && referredAreRestricted(exchange, field)) {
+    const [shown] = await judgeReferred(exchange, markChecked(call), field, [found.raw]);
+    if (!shown) throw exchange.hidden();
+  }
   return given.flatMap((member) =>
     ids.map((path) => {
       const [id] = toTexts(valueAt(found.raw, path));

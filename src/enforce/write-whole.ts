@@ -2,6 +2,7 @@
 import type { Call, CheckedCall } from '../call/call.ts';
 import type { Plan } from '../plan/plan.ts';
 import type { Change } from '../plan/write.ts';
+import type { JsonObject } from '../shape/json.ts';
 import type { DecisionRecord } from './decision-record.ts';
 import type { Exchange } from './exchange.ts';
 import { markChecked } from './marks.ts';
@@ -29,10 +30,17 @@ export function wholeCall(exchange: Exchange, call: Call, planned: readonly Plan
   const unneeded = sharing.length === 0 ? call.operation.arguments.find(({ cascades }) => cascades) : undefined;
   return markChecked({
     ...call,
-    arguments: unneeded ? { ...call.arguments, [unneeded.key]: undefined } : call.arguments,
+    arguments: { ...call.arguments, ...(unneeded && { [unneeded.key]: undefined }), ...avoiding(call, first) },
     changes: maskOutgoing(exchange, call, changes, plan.restriction),
     items: call.items && of('item').map(changesOf),
   });
+}
+
+/** The arguments that keep the backend from the side effects which are dropped. */
+function avoiding({ changes }: Call, planned: Planned | undefined): JsonObject {
+  const effects = changes.flatMap(({ sideEffects = [] }) => sideEffects);
+  const dropped = effects.filter(({ field }) => planned?.shaped.dropped.includes(field));
+  return Object.fromEntries(dropped.flatMap(({ avoidedBy = {} }) => Object.entries(avoidedBy)));
 }
 
 function adjustments(planned: Planned | undefined): string {

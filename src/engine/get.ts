@@ -23,7 +23,7 @@ export async function fetchRecords(engine: Engine, fetch: Fetch): Promise<RawRec
   const { fault, status } = answer;
   if (fault && argumentWith(operation, 'ids')) return { fault, named: false };
   if (fault?.code === 'not_found' || fault?.code === 'forbidden') return [];
-  if (fault && operation !== fetch.operation && operation.absent.includes(status)) return [];
+  if (fault && operation.absent.includes(status)) return [];
   if (fault && binding.vague) return { fault, named: idArguments(operation).length > 0 };
   if (fault) throw fault;
   try {

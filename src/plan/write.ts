@@ -16,6 +16,7 @@ export interface Change {
   readonly entry?: JsonObject | undefined;
   /** Free text that it publishes as an entry of `field` would, like a worklog's comment. It is judged as one too. */
   readonly remark?: { readonly field: Field; readonly text: string } | undefined;
+  readonly sideEffects?: readonly SideEffect[] | undefined;
   /** The text by which it names a stored entry, where that is no id. */
   readonly finds?: string | undefined;
   /** The id of the record that it changes, if that is not the call's own. A link is a change at each of its ends. */
@@ -28,6 +29,13 @@ export interface Change {
   readonly inexact?: boolean | undefined;
   /** The value names another record, by its id or by its title. */
   readonly refers?: { readonly by: 'id' | 'title'; readonly text: string } | undefined;
+}
+
+/** Another field that the backend changes with a change, as a worklog lowers the time left. A guard on it acts too. */
+export interface SideEffect {
+  readonly field: Field;
+  /** The arguments with which the backend leaves that field alone, if there are any. */
+  readonly avoidedBy?: JsonObject | undefined;
 }
 
 export interface Clamped {
@@ -47,14 +55,22 @@ export function shapeWrite(changes: readonly Change[], restriction: Restriction)
   const kept: Change[] = [];
   const dropped = new Set<Field>();
   const clamped: Clamped[] = [];
-  for (const change of changes) {
-    const { field, wire } = change;
+  for (const given of changes) {
+    const { field, wire, sideEffects = [] } = given;
     if (restriction.guarded.has(field.name) || restriction.writable?.has(field.name) === false) {
-      if (!field.write?.droppable || change.required)
+      if (!field.write?.droppable || given.required)
         return { denied: `\`${field.name}\` may not be written and cannot be left out` };
       dropped.add(field);
       continue;
     }
+    const guarded = sideEffects.filter((one) => restriction.guarded.has(one.field.name));
+    for (const { field: other, avoidedBy } of guarded) {
+      if (!avoidedBy)
+        return { denied: `this change to \`${field.name}\` changes \`${other.name}\`, which may not be written` };
+      dropped.add(other);
+    }
+    const change =
+      guarded.length > 0 ? { ...given, sideEffects: sideEffects.filter((one) => !guarded.includes(one)) } : given;
     const bounds = restriction.clamps.get(field.name);
     const cleared = wire === null || wire === '';
     const from = Number(cleared ? field.unset : wire instanceof ExactNumber ? wire.text : wire);
@@ -82,6 +98,7 @@ export function valueAfter(field: Field, stored: Value | undefined, changes: rea
   for (const change of changes) {
     // A field that lies inside a changed one, or repeats it, gets a value that only the backend knows.
     if (change.field.name === field.holder || change.field.name === field.follows) return undefined;
+    if (change.sideEffects?.some((one) => one.field === field)) return undefined;
     if (change.field !== field || !isAttribute(field)) continue;
     const given = readChangeValue(change);
     if (change.operation === 'set' || field.type !== 'set') value = given;

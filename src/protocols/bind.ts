@@ -42,6 +42,7 @@ export function bindCall(
       account,
       attributes,
       aggregates,
+      implied: toTexts(query.constant)[0],
       filters,
     });
   const aggregate = aggregates ? api.codec.readAggregate?.(given, filter?.grouping) : undefined;

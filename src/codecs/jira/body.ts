@@ -3,7 +3,7 @@ import type { Asking } from '../../call/api.ts';
 import type { Field, Resource } from '../../connector/model.ts';
 import { toTexts } from '../../connector/spelling.ts';
 import { plainText } from '../../connector/value.ts';
-import type { Change } from '../../plan/write.ts';
+import type { Change, SideEffect } from '../../plan/write.ts';
 import { isObject, member, textsIn, type Json, type JsonObject } from '../../shape/json.ts';
 import { badRequest } from '../../wire/fault.ts';
 import { objectWith } from '../../wire/message.ts';
@@ -12,8 +12,18 @@ import { readEntry, readRequestComment } from './written-entries.ts';
 import { fieldId, isComments } from './fields.ts';
 import { readLink, writeLink } from './links.ts';
 
+/** The arguments with which a worklog leaves the remaining estimate alone. */
+const LEAVE_ESTIMATE = {
+  'query adjustEstimate': 'leave',
+  'query newEstimate': undefined,
+  'query reduceBy': undefined,
+  'query increaseBy': undefined,
+};
+
 export function readChanges(body: JsonObject, call: Asking): Change[] {
-  const changes = readBody(body, call).map((change) => withRemarkNoted(change, call.operation.resource));
+  const changes = readBody(body, call).map((change) =>
+    withTimesNoted(withRemarkNoted(change, call.operation.resource), call),
+  );
   // Counters take one remark for a call.
   if (
     changes.some(({ remark }) => remark) &&
@@ -30,6 +40,17 @@ function withRemarkNoted(change: Change, { fields }: Resource): Change {
   if (!comments || operation === 'remove') return change;
   const text = fieldId(field) === 'worklog' ? plainText(member(wire, 'comment')) : textsIn(wire).join('\n');
   return text === '' ? change : { ...change, remark: { field: comments, text } };
+}
+
+/** A worklog changes the time spent. It changes the time left too, unless its own route is told not to. */
+function withTimesNoted(change: Change, { operation, arguments: given }: Asking): Change {
+  if (fieldId(change.field) !== 'worklog') return change;
+  const avoidedBy = operation.field === change.field ? LEAVE_ESTIMATE : undefined;
+  const sideEffects = [...operation.resource.fields.values()].flatMap((field): SideEffect[] => {
+    if (fieldId(field) === 'timespent') return [{ field }];
+    return fieldId(field) === 'timeestimate' && given['query adjustEstimate'] !== 'leave' ? [{ field, avoidedBy }] : [];
+  });
+  return { ...change, sideEffects };
 }
 
 function readBody(body: JsonObject, call: Asking): Change[] {

@@ -7,6 +7,8 @@ import { withAttachmentLinks } from './attachments.ts';
 import { readChanges, writeChanges } from './body.ts';
 import { isStatus } from './changes.ts';
 import { isChangeOf, withPublicFlag } from './entries.ts';
+import { asRequestComment, entryFilterOf, readsRequestComments } from './entry-routes.ts';
+import { expansionsOf, withExpanded } from './expand.ts';
 import { expansionsIn, fieldId, fieldIds, isComments, selectExpansions, selectFields } from './fields.ts';
 import { withBareKeys, withKeysAsRecords } from './keys.ts';
 
@@ -18,6 +20,17 @@ export const jiraCodec: Codec = {
   fieldNames: (fields, { role }) => (role === 'expand' ? expansionsIn(fields.keys()) : fieldIds(fields)),
   readRow: (row, resource) => withPublicFlag(withKeysAsRecords(row, resource)),
   isChangeOf,
+  // Data Center gives a sprint as one text: `…Sprint@5e1f[id=7,rapidViewId=1,…]`. Its keys can come in any order.
+  idIn: (value) => {
+    const ids = typeof value === 'string' ? [...value.matchAll(/[[,]id=(\d{1,15})(?=[,\]])/g)] : [];
+    return ids.length === 1 ? ids[0]?.[1] : undefined;
+  },
+  entryFilter: entryFilterOf,
+  expansions: expansionsOf,
+  finishReply(given, call, documents) {
+    const { rows, around } = withExpanded(given, call, documents);
+    return { rows: readsRequestComments(call) ? rows.map(asRequestComment) : rows, around };
+  },
   // Only a link into the API can be followed through the proxy.
   link: (url) => (url.includes('/rest/') ? url.slice(url.indexOf('/rest/')) : undefined),
   writeRows: (records, call, base) =>

@@ -13,7 +13,8 @@ export function fieldId({ path }: Field): string | undefined {
 }
 
 /** What an issue has beside its `fields`, if `expand` asks for it. */
-const EXPANSIONS = ['changelog', 'transitions'];
+export const EXPANSIONS = ['changelog', 'transitions'];
+export const VERSIONED = 'versionedRepresentations';
 /** `*navigable` leaves these out. */
 const NOT_NAVIGABLE = ['comment', 'attachment', 'worklog', 'timetracking'];
 
@@ -24,10 +25,11 @@ export function expansionsIn(fields: Iterable<Field>): string[] {
   return names;
 }
 
-/** Reads an `expand` parameter. Its other names add only what no connector declares. */
+/** The fields that an `expand` parameter needs fetched. */
 export function selectExpansions(resource: Resource, names: readonly string[]): FieldTree {
   const isAsked = (field: Field): boolean => expansionsIn([field]).some((name) => names.includes(name));
-  return treeOf([...resource.fields.values()].filter(isAsked));
+  const all = names.includes(VERSIONED) ? selectFields(resource, ['*all']).keys() : [];
+  return treeOf([...all, ...[...resource.fields.values()].filter(isAsked)]);
 }
 
 export function isComments(field: Field): boolean {

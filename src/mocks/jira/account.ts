@@ -2,8 +2,7 @@ import { commaList, ok } from '../core/call.ts';
 import type { Routes } from '../core/router.ts';
 import { badRequest } from './errors.ts';
 import { requireProject } from './lookup.ts';
-import { SERVICE_ACCOUNT, type JiraCall } from './model.ts';
-import { renderUser } from './render-values.ts';
+import type { JiraCall } from './model.ts';
 
 const PERMISSIONS = [
   { id: '10', key: 'BROWSE_PROJECTS', name: 'Browse Projects' },
@@ -12,7 +11,7 @@ const PERMISSIONS = [
   { id: '15', key: 'ADD_COMMENTS', name: 'Add Comments' },
 ];
 
-/** The credential's account has every permission, and every filter is one of its favourites. */
+/** The credential's account has every permission. */
 export const ACCOUNT_ROUTES: Routes<JiraCall> = {
   'GET mypermissions': ({ cloud, data, query }) => {
     const project = query.get('projectKey');
@@ -22,11 +21,5 @@ export const ACCOUNT_ROUTES: Routes<JiraCall> = {
     const held = PERMISSIONS.filter(({ key }) => !cloud || wanted.includes(key));
     const entries = held.map((one) => [one.key, { ...one, type: 'PROJECT', havePermission: true }]);
     return ok({ permissions: Object.fromEntries(entries) });
-  },
-  'GET filter/favourite': (call) => {
-    const owner = renderUser(call, SERVICE_ACCOUNT);
-    return ok(
-      call.data.filters.map((one) => ({ self: `${call.api}/filter/${one.id}`, ...one, owner, favourite: true })),
-    );
   },
 };

@@ -16,6 +16,7 @@ import { DEVELOPMENT_ROUTES } from './development.ts';
 import { badRequest, jiraError } from './errors.ts';
 import { answerFailure } from './failures.ts';
 import { CLOUD_FIELD_OPTION_ROUTES } from './field-options.ts';
+import { CLOUD_FILTER_ROUTES, FILTER_ROUTES } from './filters.ts';
 import { ISSUE_ROUTES } from './issues.ts';
 import { replyLanguage } from './language.ts';
 import { LINK_ROUTES } from './link-routes.ts';
@@ -54,6 +55,7 @@ const SHARED_ROUTES = {
   ...PROJECT_ROUTES,
   ...USER_ROUTES,
   ...ACCOUNT_ROUTES,
+  ...FILTER_ROUTES,
 };
 const cloudRouter = router({
   ...CLOUD_SEARCH_ROUTES,
@@ -61,6 +63,7 @@ const cloudRouter = router({
   ...CLOUD_ATTACHMENT_ROUTES,
   ...CLOUD_METADATA_ROUTES,
   ...CLOUD_FIELD_OPTION_ROUTES,
+  ...CLOUD_FILTER_ROUTES,
   ...SHARED_ROUTES,
 });
 const datacenterRouter = router({ ...DATACENTER_SEARCH_ROUTES, ...DATACENTER_PROJECT_ROUTES, ...SHARED_ROUTES });

@@ -110,10 +110,17 @@ function locate(call: JiraCall, key: string, id: string): { issue: JiraIssue; wo
   return { issue, worklog: worklog ?? raise(jiraError(404, `Cannot find worklog with id: ${id}`)) };
 }
 
+/** Only Cloud has these two parameters. */
+function startedWithin({ cloud, query }: JiraCall): (worklog: JiraWorklog) => boolean {
+  const [after, before] = [count(query.get('startedAfter'), 0), count(query.get('startedBefore'), Infinity)];
+  return ({ created = START, started = created }) =>
+    !cloud || (Date.parse(started) >= after && Date.parse(started) < before);
+}
+
 export const WORKLOG_ROUTES: Routes<JiraCall> = {
   'GET issue/:key/worklog': (call, key) => {
     const issue = requireIssue(call.data, key);
-    const { values, ...page } = pageOf(call, issue.worklogs ?? [], 5000);
+    const { values, ...page } = pageOf(call, (issue.worklogs ?? []).filter(startedWithin(call)), 5000);
     return ok({ ...page, worklogs: values.map((worklog) => renderWorklog(call, issue, worklog)) });
   },
   'POST issue/:key/worklog': (call, key) => {

@@ -12,14 +12,20 @@ import { MAX_UNPAGED } from '../bind.ts';
 const MAX_LINK_BYTES = 8192;
 
 /** A page in the backend's own form. All that it says of other pages is counted in visible rows. */
-export function pageReply(call: Call, rows: Json[], page: PageInfo, context: RequestContext): Reply {
+export function pageReply(
+  call: Call,
+  rows: Json[],
+  page: PageInfo,
+  context: RequestContext,
+  around: JsonObject = {},
+): Reply {
   const { paging, count, result = [] } = call.operation;
   const { limit, more, cursor, total } = page;
   if (count) return jsonReply(200, wrapped(count, total ?? 0));
   if (!paging && more && limit === MAX_UNPAGED) {
     throw badRequest(`The list has more than ${MAX_UNPAGED} rows, and no paging. Narrow it.`);
   }
-  if (!paging || !call.page) return jsonReply(200, wrapped(result, rows));
+  if (!paging || !call.page) return jsonReply(200, wrapped(result, rows, { ...around }));
 
   const { start } = call.page;
   const [first, step] = paging.page ? [paging.first, 1] : [0, limit];
@@ -41,7 +47,7 @@ export function pageReply(call: Call, rows: Json[], page: PageInfo, context: Req
     cursor: cursor ?? end,
     link: next ?? end,
   };
-  const body: JsonObject = {};
+  const body: JsonObject = { ...around };
   for (const [key, value] of Object.entries(said)) {
     const path = paging.reply.get(key);
     if (path && value !== undefined) putAt(body, path, value);

@@ -1,4 +1,4 @@
-import type { Api } from '../../call/api.ts';
+import type { Api, FinishedReply } from '../../call/api.ts';
 import { treeOf, type Call } from '../../call/call.ts';
 import type { Protocol, RequestContext, Shaped, WriteInfo } from '../../call/protocol.ts';
 import { argumentWith, type Operation } from '../../connector/operation.ts';
@@ -23,6 +23,8 @@ export interface Manners {
   readonly silentHeader: string | undefined;
   readonly maxUrl: number | undefined;
 }
+
+const NO_EXPANSIONS: NonNullable<Shaped['expansions']> = new Map();
 
 /** A JSON API over HTTP, as its own clients speak it. */
 export function httpProtocol(api: Api, manners: Manners): Protocol {
@@ -61,10 +63,10 @@ export function httpProtocol(api: Api, manners: Manners): Protocol {
       if (written && operation.each) return itemsReply(operation, rows, written, manners);
       if (written) return writeReply(call, rows[0], shaped, context, manners);
       if (page && rows.length === 0 && call.base?.noRows === 404) return refuse(notFound('no row'));
-      if (page) return pageReply(call, rows, page, context);
-      if (!argumentWith(operation, 'ids'))
-        return jsonReply(200, wrapped(operation.result ?? [], rows[0] ?? {}), etag ? { etag } : undefined);
-      return jsonReply(200, wrapped(operation.result ?? [], rows, structuredClone(operation.envelope)));
+      const finished = api.codec.finishReply?.(rows, call, shaped.expansions ?? NO_EXPANSIONS) ?? { rows, around: {} };
+      return page
+        ? pageReply(call, finished.rows, page, context, finished.around)
+        : recordsReply(operation, finished, etag);
     },
     refuse,
   };
@@ -94,6 +96,15 @@ function rowsOf({ codec }: Api, call: Call, { records }: Shaped, { base }: Reque
   if (!field) return codec.writeRows?.(records, call, base) ?? [...records];
   const value = valueAt(records[0], part === 'value' ? field.path : [...field.path, ...(field.entries?.at ?? [])]);
   return part === 'value' ? [value ?? {}] : Array.isArray(value) ? value : [];
+}
+
+/** The reply to a `get`, of one record or of several. */
+function recordsReply(operation: Operation, { rows, around }: FinishedReply, etag: string | undefined): Reply {
+  const { result = [], envelope } = operation;
+  if (argumentWith(operation, 'ids'))
+    return jsonReply(200, wrapped(result, rows, { ...structuredClone(envelope), ...around }));
+  const [row = {}] = rows;
+  return jsonReply(200, wrapped(result, isObject(row) ? { ...row, ...around } : row), etag ? { etag } : undefined);
 }
 
 function writeReply(

@@ -7,7 +7,7 @@ import type { Clause, FieldRef, Operand, Query as JqlQuery, SortField, Term } fr
 import { kindOf } from './functions.ts';
 import { isEquality, keyOf, keyOfSet, namingsOf, probeFor, readsHistory } from './missing.ts';
 import { printJql } from './print.ts';
-import { conjunctsOf, LINK_TYPE, PARENT, readsRelated, testedField } from './related.ts';
+import { asksForEpic, conjunctsOf, LINK_TYPE, PARENT, readsRelated, testedField } from './related.ts';
 import { isLiteral, isSet, membersOf, term as newTerm, termsOf } from './terms.ts';
 
 /** Jira compares values of these types as they are written. It looks the others up. */
@@ -15,7 +15,7 @@ const UNNAMED_TYPES = ['text', 'long', 'datetime'];
 /** The query names of the fields that stand for an issue's history, and for the groups of its users. */
 const HISTORY = 'changelog';
 const GROUPS = 'membersOf';
-const SAVED_FILTER = /^(filter|request|savedfilter|searchrequest)$/i;
+const EPICS = newTerm('issuetype', '=', { kind: 'text', value: 'Epic' });
 
 const indexes = new WeakMap<Resource, ReadonlyMap<string, Field>>();
 
@@ -108,15 +108,19 @@ function bindClause(clause: Clause, context: QueryContext, negated: boolean): Qu
     return { kind: 'search', native: { ...clause, field: { name } } };
   }
   const reads: FieldPath[] = [];
-  return namingTerm(checkTerm(clause, context, reads, negated), context.resource, reads);
+  const native = checkTerm(clause, context, reads, negated);
+  const isId = (one: Operand): boolean => isLiteral(one) && /^\d+$/.test(one.value);
+  return {
+    ...namingTerm(native, context.resource, reads),
+    byIds: (clause.operator === '=' || clause.operator === 'in') && membersOf(clause.operand).every(isId),
+    amongVisible: native.kind === 'term' && asksForEpic(native) ? EPICS : undefined,
+  };
 }
 
 function resolve(given: FieldRef, { resource }: QueryContext, reads: FieldPath[]): { field: Field; name: string } {
   const field = fieldCalled(resource, given.name);
   const name = field?.query[0];
   if (given.property !== undefined) throw refusal(`the properties of ${cite(given.name)} cannot be searched`);
-  if (!field && SAVED_FILTER.test(given.name))
-    throw refusal('a saved filter may read hidden fields; write its conditions in the query');
   if (!field || name === undefined)
     throw refusal(`the field ${cite(given.name)} is not one that the connector declares`);
   reads.push([field]);
@@ -154,6 +158,7 @@ function reference(term: Term, negated: boolean): Clause {
   const { name } = term.field;
   // An issue whose parent is hidden has none, so Jira is asked for all issues. Each row is tested afterwards.
   if (readsRelated(term) && name === PARENT) return term.operator === 'is' ? isSet('key') : term;
+  if (asksForEpic(term)) return term;
   const members = membersOf(term.operand);
   const includes = term.operator === '=' || term.operator === 'in';
   if (!isEquality(term) || !members.every(isLiteral) || (readsRelated(term) && !includes)) {

@@ -1,4 +1,5 @@
 import { NO_ORDER, plainTerm, type Filter, type Query, type QueryPlugin } from '../../call/query.ts';
+import type { QueryContext } from '../../call/query.ts';
 import type { Resource } from '../../connector/model.ts';
 import { pushDown, unpushable } from '../../plan/pushdown.ts';
 import { holdsWords } from '../../shape/visible-text.ts';
@@ -8,8 +9,9 @@ import { explainTerm } from './explain.ts';
 import { jqlLanguage } from './language.ts';
 import { without } from './missing.ts';
 import { parseJql } from './parse.ts';
-import { printClause } from './print.ts';
-import { holdsAmong } from './related.ts';
+import { printClause, printJql } from './print.ts';
+import { amongEpics, holdsAmong } from './related.ts';
+import { firstSaved, withSaved } from './saved.ts';
 import { isLiteral, never, term, termsOf } from './terms.ts';
 
 /** Begins the key of a field that a search of all text covers. */
@@ -23,7 +25,10 @@ let last: { filter: Filter<Clause>; text: string } | undefined;
 
 /** Jira's query language. */
 export const jql: QueryPlugin<Clause> = {
-  parse: (text, context) => bindJql(parseJql(text), context),
+  parse,
+  inline: ({ id, within }, text) =>
+    parse(printJql(withSaved(parseJql(within.text), id, parseJql(text))), within.context),
+  among: ({ native }, keys) => (native.kind === 'term' ? amongEpics(native, keys) : native),
   print,
   orderBy: (keys) => orderOf(keys, true),
   scope(rows, resource) {
@@ -79,6 +84,22 @@ export const jql: QueryPlugin<Clause> = {
     return { where: plainTerm(term(name, 'in', { kind: 'list', of })), order: NO_ORDER };
   },
 };
+
+function parse(text: string, context: QueryContext): Filter<Clause> {
+  const query = parseJql(text);
+  const id = firstSaved(query);
+  if (id !== undefined)
+    return {
+      where: undefined,
+      order: NO_ORDER,
+      saved: { resource: 'Filter', field: 'jql', id, within: { text, context } },
+    };
+  if (context.implied === undefined) return bindJql(query, context);
+  const implied = parseJql(context.implied);
+  const of = [implied.where, query.where].filter((one) => one !== undefined);
+  const orderBy = query.orderBy.length > 0 ? query.orderBy : implied.orderBy;
+  return bindJql({ where: of.length > 1 ? { kind: 'and', of } : of[0], orderBy }, context);
+}
 
 /** Policy's condition as one term. It can name thousands of values, which are listed only if Jira refuses the query. */
 function scopeTerm(native: Clause, resource: Resource): Query<Clause> {

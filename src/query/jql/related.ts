@@ -1,7 +1,7 @@
 // Conditions on an issue's parent and links. Jira decides them with the hidden issues too, so each row is tested again.
 import { isObject, member, type Json, type JsonObject } from '../../shape/json.ts';
 import type { Clause, Term } from './ast.ts';
-import { isLiteral, membersOf } from './terms.ts';
+import { isLiteral, isSet, membersOf, never, term } from './terms.ts';
 
 export const PARENT = 'parent';
 export const LINK_TYPE = 'issuelinktype';
@@ -11,6 +11,19 @@ const UNDER_EPIC = 'parentepic';
 export function readsRelated({ field, operator }: Term): boolean {
   const name = field.name.toLowerCase();
   return name === LINK_TYPE || name === UNDER_EPIC || (name === PARENT && operator.startsWith('is'));
+}
+
+/** `"Epic Link" IS [NOT] EMPTY`. An issue whose epic is hidden has none. */
+export function asksForEpic({ field, operator }: Term): boolean {
+  return field.name.toLowerCase() === 'epic link' && (operator === 'is' || operator === 'is not');
+}
+
+/** Such a term as a comparison with the keys of the visible epics. */
+export function amongEpics({ field: { name }, operator }: Term, keys: readonly string[]): Clause {
+  const of = keys.map((value) => ({ kind: 'text', value }) as const);
+  const has: Clause =
+    of.length > 0 ? { kind: 'and', of: [term(name, 'in', { kind: 'list', of }), isSet(name)] } : never(name);
+  return operator === 'is' ? { kind: 'not', of: has } : has;
 }
 
 /** The terms that every row of a query must meet. */
