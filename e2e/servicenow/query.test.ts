@@ -100,3 +100,12 @@ describe('a query', () => {
     expect(await guess('commentsLIKEdana')).toEqual(await guess('commentsLIKEzana'));
   });
 });
+
+test.each([
+  ['caller=x', '`incident` has `caller_id`'],
+  ['caller_id.emial=x', '`sys_user` has `email`'],
+  ['state.name=x', '`state` is no reference'],
+  ['colour=x', 'a record of `incident` shows the columns'],
+])('the refusal of the unknown column in %s says what there is', async (sysparm_query, advice) => {
+  expect((await site().get('incident', { sysparm_query })).json.error.message).toContain(advice);
+});

@@ -40,8 +40,10 @@ export function readColumns(body: JsonObject, table: Table, labels: boolean): Ch
 
 function unwritable(name: string, table: Table): Fault {
   const from = table.columns.has(name) && table.setByBackend.get(name);
-  const instead = typeof from === 'string' && table.columns.get(from)?.field.write ? `: write \`${from}\`` : '';
-  return badRequest(`${cite(name)} is not a column of \`${table.name}\` that can be written${instead}`);
+  const writable = [...table.columns.values()].flatMap((column) => (column.field.write ? column.name : []));
+  const instead =
+    typeof from === 'string' && writable.includes(from) ? `write \`${from}\`` : `those are ${quoted(writable)}`;
+  return badRequest(`${cite(name)} is not a column of \`${table.name}\` that can be written: ${instead}`);
 }
 
 /** The columns of a body that the backend sets itself, such as `resolved_at`. They are not sent. */

@@ -1,4 +1,5 @@
 import type { FieldPath } from '../../call/query.ts';
+import { isSlipFor, quoted } from '../../connector/problem.ts';
 import { badRequest } from '../../wire/fault.ts';
 import { cite } from '../../wire/message.ts';
 import { titleColumn, type Column, type Table } from './catalog.ts';
@@ -34,8 +35,17 @@ export function labelled(dotted: string, walk: Walk): string {
 /** The backend would skip a term on a column that it does not know, and answer a wider query than was asked. */
 export function declaredWalk(table: Table, name: string): Walk {
   const walk = walkOf(table, name);
-  if (!walk) throw badRequest(`${cite(name)} is not a column of \`${table.name}\` that can be queried`);
-  return walk;
+  if (walk) return walk;
+  throw badRequest(`${cite(name)} is not a column of \`${table.name}\` that can be queried: ${adviceOn(table, name)}`);
+}
+
+/** The columns that the first unknown step of a name may stand for, as `caller` does for `caller_id`. */
+function adviceOn({ name, columns }: Table, dotted: string): string {
+  const [step = '', ...rest] = dotted.split('.', MAX_REFERENCES + 2);
+  const column = columns.get(step);
+  if (column) return column.target ? adviceOn(column.target, rest.join('.')) : `\`${step}\` is no reference`;
+  const near = [...columns.keys()].filter((one) => one.split('_').includes(step) || isSlipFor(step.slice(0, 80), one));
+  return near.length > 0 ? `\`${name}\` has ${quoted(near)}` : `a record of \`${name}\` shows the columns that it has`;
 }
 
 export function pathOf([first, ...rest]: Walk): FieldPath {
