@@ -1,7 +1,7 @@
 .PHONY: help build demo lint test test-slow fuzz schemas test-install
 .DEFAULT_GOAL := help
 
-SLOW := e2e/(two-worlds/|load/|holds/crash)
+SLOW := e2e/(two-worlds/|load/|holds/crash|deploy/intercept)
 
 help: ## List the targets
 	@grep -hE '^[a-z0-9-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 22

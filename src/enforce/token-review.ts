@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import type { KubernetesApi } from '../upstream/kubernetes-api.ts';
 import { denied, Fault } from '../wire/fault.ts';
@@ -20,7 +21,7 @@ export function tokenReviewer(audience: string, api: KubernetesApi): (token: str
   const verdicts = new Map<string, { readonly subject: Promise<string | undefined>; readonly until: number }>();
   let inFlight = 0;
 
-  const review = async (token: string): Promise<string | undefined> => {
+  const review = async (token: string, key: string): Promise<string | undefined> => {
     inFlight++;
     try {
       const body = {
@@ -32,7 +33,7 @@ export function tokenReviewer(audience: string, api: KubernetesApi): (token: str
       // An authenticator that knows nothing of audiences accepts a token that was meant for another service.
       return status.authenticated && status.audiences.includes(audience) ? status.user.username : undefined;
     } catch (error) {
-      verdicts.delete(token);
+      verdicts.delete(key);
       throw unreviewed(error instanceof Error && !(error instanceof z.ZodError) ? error.message : 'an unusable answer');
     } finally {
       inFlight--;
@@ -41,11 +42,13 @@ export function tokenReviewer(audience: string, api: KubernetesApi): (token: str
 
   return async (token) => {
     const now = performance.now();
-    let verdict = verdicts.get(token);
+    // Refused tokens are remembered too, and each can have 16 KiB.
+    const key = createHash('sha256').update(token).digest('base64');
+    let verdict = verdicts.get(key);
     if (!verdict || verdict.until <= now) {
       if (inFlight >= MAX_REVIEWS_IN_FLIGHT) throw unreviewed('too many reviews are in progress');
       if (verdicts.size >= MAX_REMEMBERED) verdicts.clear();
-      verdicts.set(token, (verdict = { subject: review(token), until: now + REMEMBER_MS }));
+      verdicts.set(key, (verdict = { subject: review(token, key), until: now + REMEMBER_MS }));
     }
     const subject = await verdict.subject;
     if (!subject) throw denied('the token is refused by Kubernetes');

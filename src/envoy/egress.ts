@@ -22,6 +22,12 @@ const DNS_CACHE = {
   },
 };
 
+/** A resolver reads `a\.b.example.org` as a name under `example.org`, though it ends like one under `b.example.org`. */
+const PLAIN_NAME = {
+  permissions: [{ requested_server_name: { safe_regex: { regex: '[\\w.-]+' } } }],
+  principals: [{ any: true }],
+};
+
 /** A second listener, which gets the connections that the agent makes to hosts outside its pod. */
 export interface Egress {
   readonly listen: Address;
@@ -68,6 +74,7 @@ function passThrough(hosts: readonly string[]): object {
   return {
     filter_chain_match: { server_names: hosts },
     filters: [
+      filter('rbac', 'RBAC', { stat_prefix: CLUSTER, rules: { action: 'ALLOW', policies: { plain: PLAIN_NAME } } }),
       filter('sni_dynamic_forward_proxy', 'FilterConfig', { port_value: 443, dns_cache_config: DNS_CACHE }),
       filter('tcp_proxy', 'TcpProxy', { stat_prefix: CLUSTER, cluster: CLUSTER, idle_timeout: '3600s' }),
     ],

@@ -34,19 +34,16 @@ export type Webhook = (request: z.output<typeof reviewSchema>['request'], sideca
 export const WEBHOOKS: ReadonlyMap<string, Webhook> = new Map<string, Webhook>([
   ['/inject', ({ object }, sidecar) => injectPod(podSchema.parse(object), sidecar)],
   ['/check', ({ object }, sidecar) => ({ refusals: problemsOf(podSchema.parse(object), sidecar) })],
-  [
-    '/inject-ephemeral',
-    (request, sidecar) =>
-      confineEphemeral(podSchema.parse(request.object), podSchema.parse(request.oldObject), sidecar),
-  ],
-  [
-    '/check-ephemeral',
-    (request, sidecar) => checkEphemeral(podSchema.parse(request.object), podSchema.parse(request.oldObject), sidecar),
-  ],
-  ['/check-update', ({ object, oldObject }) => checkUpdate(podSchema.parse(object), podSchema.parse(oldObject))],
+  ['/inject-ephemeral', onUpdate(confineEphemeral)],
+  ['/check-ephemeral', onUpdate(checkEphemeral)],
+  ['/check-update', onUpdate(checkUpdate)],
   ['/check-unclaimed', ({ object }) => checkUnclaimed(podSchema.parse(object))],
   ['/check-workload', checkWorkload],
 ]);
+
+function onUpdate(decide: (pod: Pod, old: Pod, sidecar: Sidecar) => Verdict): Webhook {
+  return ({ object, oldObject }, sidecar) => decide(podSchema.parse(object), podSchema.parse(oldObject), sidecar);
+}
 
 function injectPod(pod: Pod, sidecar: Sidecar): Verdict {
   const { refusals, warnings } = preview(pod, sidecar);
@@ -55,7 +52,7 @@ function injectPod(pod: Pod, sidecar: Sidecar): Verdict {
   return { refusals, warnings, changes };
 }
 
-/** The refusals are for what the pod asks. Afterwards, a privilege that it needs would be gone without a word. */
+/** Checks the pod before it is confined. Afterwards, a privilege that it asked for would be gone without a word. */
 function preview(pod: Pod, sidecar: Sidecar): Verdict {
   const asked = structuredClone(pod);
   merge(asked, sidecar.injected, false);

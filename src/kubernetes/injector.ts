@@ -16,6 +16,8 @@ import { publishAuthority } from './webhook-trust.ts';
 const MAX_REVIEW_BYTES = 8 * 1024 * 1024;
 const MAX_CONNECTIONS = 256;
 const REQUEST_TIMEOUT_MS = 10_000;
+/** Longer than the API server keeps an idle connection, so that it never sends on one that is closing. */
+const IDLE_MS = 120_000;
 const PUBLISH_EVERY_MS = 2000;
 
 export interface InjectorOptions {
@@ -48,6 +50,7 @@ export async function runInjector(options: InjectorOptions, signal: AbortSignal)
     );
   });
   server.maxConnections = MAX_CONNECTIONS;
+  server.keepAliveTimeout = IDLE_MS;
 
   const issue = async () => ({ ...(await issueCertificate([host], certificateMs)), issuedAt: Date.now() });
   let newest = await issue();

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { merge, valuesAt } from './manifest.ts';
 import { containersOf, withoutSidecar, type Container, type Pod, type Sidecar } from './sidecar.ts';
 
@@ -27,15 +26,9 @@ export function refusalsOf(given: Pod, sidecar: Sidecar): string[] {
 /** What is wrong with a pod once every webhook has had its turn. */
 export function problemsOf(pod: Pod, sidecar: Sidecar): string[] {
   const { metadata, spec } = sidecar.pod.forced;
-  const powers = ({ name, command, args, securityContext }: Container): unknown => [
-    name,
-    command,
-    args,
-    securityContext,
-  ];
   const ours = spec.initContainers ?? [];
   const intact =
-    isDeepStrictEqual((pod.spec.initContainers ?? []).slice(0, ours.length).map(powers), ours.map(powers)) &&
+    ours.every((container, index) => whatRuns(container) === whatRuns(pod.spec.initContainers?.[index])) &&
     Object.entries(metadata.labels ?? {}).every(([key, value]) => pod.metadata.labels?.[key] === value);
   return [
     ...(intact ? [] : ["another webhook changed obpe's containers or labels, or put a container before them"]),
@@ -48,10 +41,16 @@ export function containerProblems(pod: Pod, sidecar: Sidecar): string[] {
   const unconfined = containersOf(withoutSidecar(pod, sidecar)).filter(({ securityContext = {} }) => {
     const confined = structuredClone(securityContext);
     merge(confined, sidecar.container.forced.securityContext ?? {}, true);
-    return !isDeepStrictEqual(confined, securityContext);
+    return JSON.stringify(confined) !== JSON.stringify(securityContext);
   });
   const needs = 'must set `runAsNonRoot`, forbid privilege escalation and drop all capabilities';
   return [...refusalsOf(pod, sidecar), ...unconfined.map(({ name }) => `the container \`${name}\` ${needs}`)];
+}
+
+/** The image is left out, as a cluster's webhook may point every image at a mirror. */
+function whatRuns(container: Container | undefined): string {
+  const paths = ['name', 'command.*', 'args.*', 'securityContext.runAsUser'];
+  return JSON.stringify(paths.map((path) => valuesAt(container, path)));
 }
 
 function fill(message: string, values: Readonly<Record<string, string>>): string {

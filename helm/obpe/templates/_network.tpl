@@ -91,6 +91,9 @@ ports: {{ uniq $ports | toJson }}
 {{- if and (.Values.intercept).enabled (or (eq .Values.mode "gateway") (.Values.config.identity).mtls) }}
   {{- fail "`intercept.enabled` needs `mode: sidecar` and no mTLS: an unchanged agent does not prove who it is" }}
 {{- end }}
+{{- if and (.Values.intercept).enabled (not $network.intercepted) }}
+  {{- fail "`intercept.enabled` needs an upstream with a `url`" }}
+{{- end }}
 {{- $own := include "obpe.ownPorts" . | fromJsonArray }}
 {{- if and $network.redirected (ne (len $own) (len (uniq $own))) }}
   {{- fail (printf "`ports` must differ from %s and %s" (include "obpe.egressPort" .) (include "obpe.resolverPort" .)) }}

@@ -76,7 +76,7 @@ forced:
   {{- if (.Values.intercept).enabled }}
     - { name: obpe-trust, mountPath: /var/run/obpe-trust, readOnly: true }
   env:
-    {{- range list "SSL_CERT_FILE" "REQUESTS_CA_BUNDLE" "CURL_CA_BUNDLE" "HTTPLIB2_CA_CERTS" "NODE_EXTRA_CA_CERTS" }}
+    {{- range list "SSL_CERT_FILE" "REQUESTS_CA_BUNDLE" "CURL_CA_BUNDLE" "NODE_EXTRA_CA_CERTS" }}
     - { name: {{ . }}, value: /var/run/obpe-trust/ca.crt }
     {{- end }}
   {{- end }}

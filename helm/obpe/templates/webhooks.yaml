@@ -8,14 +8,14 @@ clientConfig:
   service: { name: {{ include "obpe.name" $root }}-injector, namespace: {{ $root.Release.Namespace | quote }}, path: /{{ last . }} }
 {{- end }}
 
-{{/* A webhook for the pods that name this release. Takes (list $ path operation resource). */}}
+{{/* A webhook for the pods that name this release. A rule spells out its default scope, or a sync would see a change. Takes (list $ path operation resource). */}}
 {{- define "obpe.podWebhook" -}}
 {{- $release := (first .).Release }}
 {{- include "obpe.webhook" (slice . 0 2) }}
 failurePolicy: Fail
 namespaceSelector: { matchLabels: { kubernetes.io/metadata.name: {{ $release.Namespace | quote }} } }
 objectSelector: { matchLabels: { obpe/inject: {{ $release.Name | quote }} } }
-rules: [{ apiGroups: [''], apiVersions: [v1], operations: [{{ index . 2 }}], resources: [{{ last . }}] }]
+rules: [{ apiGroups: [''], apiVersions: [v1], scope: Namespaced, operations: [{{ index . 2 }}], resources: [{{ last . }}] }]
 {{- end }}
 
 {{- if (.Values.injector).enabled }}
@@ -40,13 +40,13 @@ webhooks:
     failurePolicy: Fail
     objectSelector:
       matchExpressions: [{ key: obpe/inject, operator: Exists }, { key: obpe/agent, operator: DoesNotExist }]
-    rules: [{ apiGroups: [''], apiVersions: [v1], operations: [CREATE], resources: [pods] }]
+    rules: [{ apiGroups: [''], apiVersions: [v1], scope: Namespaced, operations: [CREATE], resources: [pods] }]
   # Other updates, such as the removal of a finalizer, pass while the injector is down.
   - {{- include "obpe.webhook" (list . "check-update") | nindent 4 }}
     failurePolicy: Fail
     objectSelector:
       matchExpressions: [{ key: obpe/inject, operator: Exists }]
-    rules: [{ apiGroups: [''], apiVersions: [v1], operations: [UPDATE], resources: [pods] }]
+    rules: [{ apiGroups: [''], apiVersions: [v1], scope: Namespaced, operations: [UPDATE], resources: [pods] }]
     matchConditions:
       - name: labels-or-images-change
         expression: >-
@@ -61,8 +61,8 @@ webhooks:
     timeoutSeconds: 5
     namespaceSelector: { matchLabels: { kubernetes.io/metadata.name: {{ .Release.Namespace | quote }} } }
     rules:
-      - { apiGroups: [apps], apiVersions: [v1], operations: [CREATE, UPDATE], resources: [deployments, statefulsets, daemonsets] }
-      - { apiGroups: [batch], apiVersions: [v1], operations: [CREATE, UPDATE], resources: [jobs, cronjobs] }
+      - { apiGroups: [apps], apiVersions: [v1], scope: Namespaced, operations: [CREATE, UPDATE], resources: [deployments, statefulsets, daemonsets] }
+      - { apiGroups: [batch], apiVersions: [v1], scope: Namespaced, operations: [CREATE, UPDATE], resources: [jobs, cronjobs] }
     matchConditions:
       - name: labelled
         expression: >-
