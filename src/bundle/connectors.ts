@@ -10,6 +10,7 @@ import { LoadError, suggest, type KeyPath, type Position, type Problem, type Rep
 import { connectorSchema, type ConnectorFile } from '../connector/schema.ts';
 import { DIALECTS, type Dialect } from './dialects.ts';
 import { extend, isMapping } from './extend.ts';
+import { checkFeatures, withFeatureResources } from './features.ts';
 import type { Files } from './files.ts';
 import { inherit } from './inherit.ts';
 
@@ -54,7 +55,7 @@ function build(chain: readonly YamlFile[], from: Position, axes: Axes): Loaded {
   };
 
   const merged = chain.map(({ value }) => value).reduce((base, own) => inherit(base, own));
-  const file = conform(extend(merged, { extends: null }), connectorSchema, report);
+  const file = conform(withFeatureResources(extend(merged, { extends: null }), report), connectorSchema, report);
   const definition = file && Object.hasOwn(DIALECTS, file.dialect) ? DIALECTS[file.dialect] : undefined;
   if (file && !definition) {
     report(['dialect'], `unknown dialect \`${file.dialect}\``, suggest(file.dialect, Object.keys(DIALECTS)));
@@ -64,6 +65,7 @@ function build(chain: readonly YamlFile[], from: Position, axes: Axes): Loaded {
   for (const { fields } of Object.values(file.resources)) {
     for (const [key, given] of Object.entries(fields)) fields[key] = definition.field?.(given) ?? given;
   }
+  checkFeatures(file, report);
   const connector = buildConnector(file, axes, report);
   const dialect = definition.load(connector, file, report, () => problems.length === 0);
   if (!dialect || problems.length > 0) throw new LoadError(problems);

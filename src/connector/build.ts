@@ -1,5 +1,6 @@
 import { BUILT_IN_PATTERNS, customPattern, type Pattern } from '../shape/patterns.ts';
 import { buildBelongsTo } from './belongs-to.ts';
+import { featureActions } from './features.ts';
 import { buildFile, DOWNLOAD } from './file.ts';
 import { READ_AXIS, resolveLabel, WRITE_AXIS, type Axes } from './label.ts';
 import { ACTIONS, type Connector, type Field, type FieldType, type Resource, type Shape, type Value } from './model.ts';
@@ -42,7 +43,7 @@ export function buildConnector(file: ConnectorFile, axes: Axes, report: Report):
     resources.set(name, buildResource(name, resource, file, axes, within));
   }
 
-  const actions = new Set<string>(ACTIONS);
+  const actions = new Set<string>([...ACTIONS, ...[...featureActions(file.features).values()].flat()]);
   for (const [name, { action, resource }] of Object.entries(file.operations)) {
     if (action !== undefined) actions.add(action);
     if (action === 'filter_record') report(['operations', name, 'action'], 'no operation can be `filter_record`');
@@ -61,6 +62,7 @@ export function buildConnector(file: ConnectorFile, axes: Axes, report: Report):
     patterns: patternsOf(file, report),
     links: file.links,
     people: peopleOf(file),
+    features: file.features,
   };
 }
 

@@ -1,4 +1,5 @@
 import type { Pattern } from '../shape/patterns.ts';
+import type { Feature } from './features.ts';
 import type { Label } from './label.ts';
 import type { FIELD_TYPES, MASK_METHODS } from './schema.ts';
 
@@ -172,6 +173,7 @@ export interface Connector {
   readonly patterns: ReadonlyMap<string, Pattern>;
   readonly links: readonly string[];
   readonly people?: People | undefined;
+  readonly features: readonly Feature[];
 }
 
 /** Every connector has these actions. Its operations can name more. */

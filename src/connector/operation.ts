@@ -203,7 +203,7 @@ export interface Operation {
   /** Where the reply holds the record or the list, if it holds one. */
   readonly result: readonly string[] | undefined;
   /** Where a tool's result has its value. */
-  readonly from?: 'structured' | 'text' | 'prose' | 'none' | undefined;
+  readonly from?: 'structured' | 'text' | 'prose' | 'whole' | 'none' | undefined;
   /** How the backend gives a list with no rows, besides `[]`. */
   readonly whenEmpty?: 'omitted' | 'not_found' | undefined;
   /** The one field that it reads or writes. */

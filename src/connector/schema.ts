@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { FEATURES } from './features.ts';
 import { labelSchema } from './label.ts';
 
 export const FIELD_TYPES = ['string', 'text', 'long', 'boolean', 'datetime', 'set', 'json', 'link'] as const;
@@ -181,6 +182,7 @@ export const connectorSchema = z.strictObject({
     .optional()
     .describe('How the backend shows a user inside another record.'),
   patterns: z.record(identifierSchema, names.min(1)).default({}).describe('Further categories, in RE2 syntax.'),
+  features: z.array(z.enum(FEATURES)).default([]).describe('For `mcp`: what is mediated besides tools.'),
   options: z.record(z.string(), z.unknown()).default({}),
   resources: z.record(identifierSchema, resource),
   operations: z.record(z.string(), operationSchema.loose()),

@@ -48,6 +48,8 @@ export interface Reply {
   readonly body: Buffer;
   /** Whole messages that follow `body`, each sent as it comes. If it throws, the reply is cut off and never ends well. */
   readonly stream?: AsyncIterable<Buffer> | undefined;
+  /** The stream answers nothing, and lasts until one side ends it. */
+  readonly endless?: boolean | undefined;
 }
 
 export const NO_BODY: Buffer = Buffer.alloc(0);

@@ -20,6 +20,10 @@ export interface AgentRequest extends RequestHead {
   readonly body: Buffer;
   /** Takes room beyond the body's own bytes until the call ends, or gives some back. Throws a `Fault` if none is left. */
   readonly reserve?: ((bytes: number) => void) | undefined;
+  /** Calls the listener if the agent hangs up before it has the whole reply, and at once if it already has hung up. */
+  readonly onClose?: ((listener: () => void) => void) | undefined;
+  /** The transport sends a reply only when it is whole, so the agent cannot hear anything before that. */
+  readonly buffered?: boolean | undefined;
 }
 
 /**
