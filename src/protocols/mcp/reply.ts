@@ -7,6 +7,7 @@ import {
   errorReply,
   glanceAt,
   INTERNAL_ERROR,
+  INVALID_PARAMS,
   INVALID_REQUEST,
   METHOD_NOT_FOUND,
   resultReply,
@@ -14,19 +15,27 @@ import {
   type RpcId,
 } from '../../wire/json-rpc.ts';
 import { IMPLEMENTATION, META } from '../../wire/mcp.ts';
-import { isModern, ONLY_POST } from './request.ts';
+import { isFeatureMethod } from './feature-calls.ts';
+import { isModern, NOT_ALLOWED } from './request.ts';
 import { textResult } from './result.ts';
+
+const RESOURCE_NOT_FOUND = -32002;
 
 /** A result in the form that the request's revision has. */
 export function answer(request: WireRequest, id: RpcId | null, result: JsonObject): Reply {
   if (!isModern(request)) return resultReply(id, result);
   const _meta = { ...(isObject(result['_meta']) && result['_meta']), [META.server]: IMPLEMENTATION };
-  return resultReply(id, { ...result, resultType: 'complete', _meta });
+  return resultReply(id, { resultType: 'complete', ...result, _meta });
+}
+
+/** An answer is one agent's, and lasts no longer than the bundle. */
+export function uncached(request: WireRequest, result: JsonObject): JsonObject {
+  return isModern(request) ? { ...result, ttlMs: 0, cacheScope: 'private' } : result;
 }
 
 /** A call of a tool that fails is a result, which a model can read. Any other refusal is an error of the protocol. */
 export function refuse(fault: Fault, request: WireRequest | undefined): Reply {
-  const { id, method } = glanceAt(request);
+  const { id, method, params } = glanceAt(request);
   if (fault instanceof RpcFault) {
     const unknown = fault.error.code === METHOD_NOT_FOUND && id !== null;
     return errorReply(unknown ? (request && isModern(request) ? 404 : 200) : fault.status, id, fault.error);
@@ -35,7 +44,14 @@ export function refuse(fault: Fault, request: WireRequest | undefined): Reply {
     return answer(request, id, { ...textResult(fault.message), isError: true });
   }
   const error = { code: fault.status < 500 ? INVALID_REQUEST : INTERNAL_ERROR, message: fault.message };
-  if (fault !== ONLY_POST) return errorReply(fault.status, id, error);
+  // A client takes an HTTP error for a failure of the transport, and a 404 for the end of its session.
+  if (request && id !== null && (isFeatureMethod(method) || method === 'logging/setLevel')) {
+    const uri = fault.code === 'not_found' ? member(params, 'uri') : undefined;
+    const own = uri !== undefined && !isModern(request) ? RESOURCE_NOT_FOUND : INVALID_PARAMS;
+    const code = fault.code === 'not_found' || fault.code === 'bad_request' ? own : error.code;
+    return errorReply(200, id, { ...error, code, data: uri === undefined ? undefined : { uri } });
+  }
+  if (fault !== NOT_ALLOWED) return errorReply(fault.status, id, error);
   const reply = errorReply(405, id, error);
   return { ...reply, headers: { ...reply.headers, allow: 'POST' } };
 }
@@ -45,6 +61,15 @@ export function held(hold: HeldCall, request: WireRequest): Reply {
   const { id, state, location } = hold;
   const outcome = outcomeOf(hold);
   const stored = member(outcome, 'result');
+  const asked = glanceAt(request);
+  const _meta = { 'obpe/hold': { id, state, location } };
+  if (asked.method !== 'tools/call') {
+    const message = String(member(member(outcome, 'error'), 'message') ?? PENDING);
+    const reply = isObject(stored)
+      ? answer(request, asked.id, uncached(request, { ...stored, _meta }))
+      : errorReply(200, asked.id, { code: INVALID_REQUEST, message, data: _meta });
+    return namingHold(reply, hold);
+  }
   const result = outcome
     ? {
         content: member(stored, 'content'),
@@ -52,8 +77,5 @@ export function held(hold: HeldCall, request: WireRequest): Reply {
         isError: member(stored, 'isError'),
       }
     : { ...textResult(PENDING), isError: true };
-  return namingHold(
-    answer(request, glanceAt(request).id, { ...result, _meta: { 'obpe/hold': { id, state, location } } }),
-    hold,
-  );
+  return namingHold(answer(request, asked.id, { ...result, _meta }), hold);
 }

@@ -1,23 +1,30 @@
 import { isObject, member, type JsonObject } from '../../shape/json.ts';
 import { denied, Fault } from '../../wire/fault.ts';
 import { header, type WireRequest } from '../../wire/http.ts';
-import { INVALID_PARAMS, INVALID_REQUEST, readRequest, RpcFault, type RpcRequest } from '../../wire/json-rpc.ts';
+import { parseAgentJson } from '../../wire/json.ts';
+import { INVALID_PARAMS, INVALID_REQUEST, PARSE_ERROR, readRequest, RpcFault, withCode, type RpcRequest } from '../../wire/json-rpc.ts';
 import { cite } from '../../wire/message.ts';
 import { fromHeader, HEADER_MISMATCH, META, MODERN, UNSUPPORTED_VERSION, VERSIONS } from '../../wire/mcp.ts';
 
 const LOOPBACK = /^https?:\/\/(localhost|127\.0\.0\.1|\[::1\])(:\d+)?$/;
 
-/** There is no stream to open and no session to end. */
-export const ONLY_POST = new Fault('bad_request', 'only POST is supported');
+/** The header `mcp-name` repeats this parameter. */
+const NAMED_BY = new Map([
+  ['tools/call', 'name'],
+  ['prompts/get', 'name'],
+  ['resources/read', 'uri'],
+]);
+
+/** There is no stream to open, or no session to end. */
+export const NOT_ALLOWED = new Fault('bad_request', 'only POST is supported');
 
 export function isModern({ headers }: WireRequest): boolean {
   return header(headers, 'mcp-protocol-version') === MODERN;
 }
 
-/** Reads an agent's message, and refuses one whose headers say something else. `origin` is the upstream's URL. */
-export function readMessage(request: WireRequest, origin: string): RpcRequest {
-  const { method, segments, query, headers } = request;
-  if (segments.length > 0 && `/${segments.join('/')}` !== new URL(origin).pathname) {
+/** Refuses a request that is for another address, or from a web page. `origin` is the upstream's URL, if there is one. */
+export function checkEndpoint({ segments, query, headers }: WireRequest, origin?: string): void {
+  if (segments.length > 0 && `/${segments.join('/')}` !== (origin && new URL(origin).pathname)) {
     throw denied('the path is not the MCP endpoint');
   }
   // A web page that has rebound its name to this address must not act as the agent.
@@ -25,9 +32,23 @@ export function readMessage(request: WireRequest, origin: string): RpcRequest {
     const { message, code, why } = denied('the call comes from a web page');
     throw new RpcFault({ code: INVALID_REQUEST, message }, code, why);
   }
-  if (method !== 'POST') throw ONLY_POST;
   for (const name of query.keys()) throw new Fault('bad_request', `the parameter ${cite(name)} is not supported`);
+}
 
+/** The agent's response to a question, if that is what the body holds. Nothing of an error is read. */
+export function readAnswer({ body }: WireRequest): { question: string; result: JsonObject | undefined } | undefined {
+  if (!body.includes('"result"') && !body.includes('"error"')) return undefined;
+  const message = withCode(PARSE_ERROR, () => parseAgentJson(body));
+  if (!isObject(message) || message['method'] !== undefined) return undefined;
+  const { id, result, error } = message;
+  if (typeof id === 'string' && isObject(result) !== isObject(error))
+    return { question: id, result: isObject(result) ? result : undefined };
+  throw new RpcFault({ code: INVALID_REQUEST, message: 'the message is no response to a question that was asked' });
+}
+
+/** Reads an agent's request or notification, and refuses one whose headers say something else. */
+export function readMessage(request: WireRequest): RpcRequest {
+  const { headers } = request;
   const message = readRequest(request);
   const modern = isModern(request);
   const mirror = (name: string, expected: unknown): void => {
@@ -39,7 +60,8 @@ export function readMessage(request: WireRequest, origin: string): RpcRequest {
   };
   if (message.method !== 'initialize') checkVersion(request, message);
   mirror('mcp-method', message.method);
-  if (message.method === 'tools/call') mirror('mcp-name', message.params['name']);
+  const key = NAMED_BY.get(message.method);
+  if (key !== undefined) mirror('mcp-name', message.params[key]);
   return message;
 }
 

@@ -1,7 +1,7 @@
-import type { PageInfo, Shaped } from '../../call/protocol.ts';
+import type { PageInfo, PlacedBlock, Shaped } from '../../call/protocol.ts';
 import { splitPassages } from '../../codecs/passages.ts';
 import { allArguments, type Operation } from '../../connector/operation.ts';
-import { isObject, putAt, valueAt, type JsonObject } from '../../shape/json.ts';
+import { isObject, member, putAt, valueAt, type JsonObject } from '../../shape/json.ts';
 import { printJson } from '../../wire/json.ts';
 
 const DONE = 'Done.';
@@ -26,15 +26,16 @@ function structuredResult(value: JsonObject): JsonObject & { content: JsonObject
 
 /** The result of a tool, written from shaped records. */
 export function toolResult(tool: Operation, shaped: Shaped): JsonObject {
-  const { records, page, written, omitted } = shaped;
-  const result = page ? pageResult(tool, records, page) : recordResult(tool, records[0]);
+  const { records, page, written, omitted, blocks = [] } = shaped;
+  const result = page ? pageResult(tool, records, page) : recordResult(tool, records[0], blocks);
+  const others = isStructured(tool) ? blocks.map(({ block }) => block) : [];
   const unapplied = allArguments(tool.arguments).filter(({ key }) => written?.unapplied.some((one) => one.key === key));
   // A model sees no header.
   const notices = [
     ...(unapplied.length > 0 ? [`Not applied as given: ${unapplied.map(({ name }) => name).join(', ')}.`] : []),
     ...(omitted ? [`Left out, as the server sent another type than is declared: ${omitted.join(', ')}.`] : []),
   ];
-  return notices.length === 0 ? result : { ...result, content: [...result.content, ...textResult(...notices).content] };
+  return { ...result, content: [...result.content, ...others, ...textResult(...notices).content] };
 }
 
 function pageResult(
@@ -52,11 +53,18 @@ function pageResult(
 }
 
 /** The result for one shaped record, or for a write that returns none. */
-function recordResult(tool: Operation, shaped: JsonObject | undefined): JsonObject & { content: JsonObject[] } {
+function recordResult(tool: Operation, shaped: JsonObject | undefined, blocks: readonly PlacedBlock[]): JsonObject & { content: JsonObject[] } {
   const value = tool.field ? valueAt(shaped, tool.field.path) : shaped;
   if (!isStructured(tool)) {
-    const texts = [...splitPassages(value)(0).values()];
-    return texts.length > 0 || tool.kind === 'get' ? textResult(...texts) : textResult(DONE);
+    const isWhole = tool.from === 'whole';
+    const texts = [...splitPassages(isWhole ? member(value, 'text') : value)(0)];
+    const content = [...blocks, ...texts.map(([before, text]) => ({ before, block: { type: 'text', text } }))]
+      .sort((a, b) => a.before - b.before)
+      .map(({ block }) => block);
+    const data = isWhole ? member(value, 'data') : undefined;
+    if (content.length === 0 && isObject(data)) return structuredResult(data);
+    const structuredContent = isObject(data) ? data : undefined;
+    return content.length > 0 || tool.kind === 'get' ? { content, structuredContent } : textResult(DONE);
   }
   const place = placeOf(tool);
   const whole: JsonObject = {};
