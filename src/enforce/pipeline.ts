@@ -117,21 +117,30 @@ export class Pipeline implements Mediator {
     return this.#run({ ...request, body: Buffer.from(request.body, 'base64') }, undefined, approval);
   }
 
-  refuse(head: RequestHead, fault: Fault): Reply {
+  /** The name of the agent that made a request, for a layer that keeps something for it. Throws a `Fault` if there is none. */
+  async agentOf(head: RequestHead): Promise<string> {
+    const bundle = this.#options.bundle();
+    if (!bundle) throw noBundle();
+    return (await this.#identify(head, bundle.principals)).name;
+  }
+
+  refuse(head: RequestHead, fault: Fault, agent?: string): Reply {
     const progress = this.#begin(head, this.#options.bundle());
+    progress.decision.agent = agent;
     return this.#end(progress, this.#refusal(progress, fault), this.#refused(progress, head, fault));
   }
 
-  async #run(request: AgentRequest, forward: Forward | undefined, approval: Approval | undefined) {
-    const bundle = this.#options.bundle();
+  async #run(request: AgentRequest, forward: Forward | undefined, approval: Approval | undefined, outer?: Exchange) {
+    const bundle = outer?.bundle ?? this.#options.bundle();
     const progress = this.#begin(request, bundle);
+    if (outer) progress.decision.note = `a part of ${outer.decision.requestId}`;
     progress.decision.hold = approval?.hold.id;
     progress.stores = approval !== undefined;
     try {
-      if (!bundle) throw new Fault('unavailable', UNAVAILABLE, { why: 'no bundle is in force', retryAfter: 5 });
+      if (!bundle) throw noBundle();
       const principal = approval
         ? bundle.principals.byName.get(approval.hold.agent)
-        : await this.#identify(request, bundle.principals);
+        : (outer?.principal ?? (await this.#identify(request, bundle.principals)));
       if (!principal) throw denied('the caller is no known principal');
       progress.decision.agent = principal.name;
       progress.decision.onBehalfOf = principal.onBehalfOf;
@@ -181,8 +190,9 @@ export class Pipeline implements Mediator {
     const base = `${request.scheme}://${request.authority}${prefix}`;
     const parties = { request, bundle, upstream, connection, principal, decision, base, forward, approval };
     const exchange = new Exchange(this.#services, parties);
+    const mediateInner = async (inner: AgentRequest) => (await this.#run(inner, undefined, undefined, exchange)).reply;
     try {
-      const reply = await mediate(exchange, wire, this.#options.tap);
+      const reply = await mediate(exchange, wire, mediateInner, this.#options.tap);
       if (approval) progress.grounds = groundsOf(exchange, approval.slices);
       return reply;
     } catch (thrown) {
@@ -284,6 +294,10 @@ export class Pipeline implements Mediator {
       return false;
     }
   }
+}
+
+function noBundle(): Fault {
+  return new Fault('unavailable', UNAVAILABLE, { why: 'no bundle is in force', retryAfter: 5 });
 }
 
 function unaudited(): Fault {

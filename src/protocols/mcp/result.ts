@@ -26,7 +26,7 @@ function structuredResult(value: JsonObject): JsonObject & { content: JsonObject
 
 /** The result of a tool, written from shaped records. */
 export function toolResult(tool: Operation, shaped: Shaped): JsonObject {
-  const { records, page, written, omitted, blocks = [] } = shaped;
+  const { records, page, written, omitted, incomplete, blocks = [] } = shaped;
   const result = page ? pageResult(tool, records, page) : recordResult(tool, records[0], blocks);
   const others = isStructured(tool) ? blocks.map(({ block }) => block) : [];
   const unapplied = allArguments(tool.arguments).filter(({ key }) => written?.unapplied.some((one) => one.key === key));
@@ -34,6 +34,7 @@ export function toolResult(tool: Operation, shaped: Shaped): JsonObject {
   const notices = [
     ...(unapplied.length > 0 ? [`Not applied as given: ${unapplied.map(({ name }) => name).join(', ')}.`] : []),
     ...(omitted ? [`Left out, as the server sent another type than is declared: ${omitted.join(', ')}.`] : []),
+    ...(incomplete ? [`Rows with masked text in ${incomplete.join(', ')} may be left out.`] : []),
   ];
   return { ...result, content: [...result.content, ...others, ...textResult(...notices).content] };
 }
