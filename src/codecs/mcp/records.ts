@@ -81,3 +81,8 @@ export function annotationsOf(item: Json | undefined): JsonObject | undefined {
     ...membersOf(given, ['lastModified'], (one) => typeof one === 'string' && /^\d{4}-[\d:.TZ+-]{5,30}$/.test(one)),
   };
 }
+
+/** The URI of a record as policy reads it. */
+export function uriIn(record: JsonObject | undefined): Json | undefined {
+  return valueAt(record, ['uri', 'normal']);
+}
