@@ -41,8 +41,6 @@ export interface Call {
   /** Equal for the same call made again. The default is the request's method, path and body. */
   readonly key?: string | undefined;
   readonly message?: Message | undefined;
-  /** The agent takes its reply only as a stream of messages. */
-  readonly streams?: boolean | undefined;
 }
 
 export interface PageRequest {

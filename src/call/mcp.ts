@@ -82,9 +82,10 @@ export interface Relay {
 /** The requests to a server that fetch no record. Each may throw a `Fault`. */
 export interface McpServer {
   /** Gives the function that stops it. */
-  listen(listener: Listener): Promise<() => void>;
+  listen(listener: Listener): () => void;
   subscribe(uri: string): Promise<void>;
   unsubscribe(uri: string): Promise<void>;
   setLogLevel(level: string): Promise<void>;
   complete(params: JsonObject): Promise<{ readonly values: readonly string[]; readonly more: boolean }>;
+  close(): Promise<void>;
 }

@@ -5,6 +5,7 @@ import type { Json, JsonObject } from '../shape/json.ts';
 import type { BackendFault, Fault } from '../wire/fault.ts';
 import type { Backend, UpstreamRequest } from '../wire/http.ts';
 import type { CheckedCall, FieldTree } from './call.ts';
+import type { McpServer, Relay } from './mcp.ts';
 import type { Outline } from './outline.ts';
 
 /** A record as the backend has it. No protocol takes one. */
@@ -92,6 +93,7 @@ export interface Source {
   info(call: CheckedCall, beside?: boolean): Promise<{ readonly raw: Json }>;
   /** The operations that the backend offers now, each with the backend's own definition. */
   catalog(): Promise<ReadonlyMap<Operation, JsonObject>>;
+  readonly server?: McpServer | undefined;
 }
 
 /** What a source needs to reach the backend. */
@@ -105,6 +107,7 @@ export interface SourceContext {
   readonly origin: string;
   /** The same object across bundles, to key what is kept for this upstream. */
   readonly connection: WeakKey;
+  readonly relay?: Relay | undefined;
   /** Tells the operator something in the audit line. It must hold no value. */
   note(text: string): void;
 }

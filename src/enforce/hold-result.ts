@@ -78,7 +78,7 @@ export function resultFor(hold: Hold, asker: Asker): HoldResult {
 }
 
 /** Every rule that let it through is still there, and no rule that could take something from it is new. */
-function stillHold({ setting, slices, permits, rules: before }: Grounds, asker: Asker): boolean {
+export function stillHold({ setting, slices, permits, rules: before }: Grounds, asker: Asker): boolean {
   if (setting !== settingOf(asker)) return false;
   const rules = slices.flatMap(([action, resource]) => sliceFor(asker, action, resource)?.rules ?? []);
   const now = new Set(rules.map(ruleDigest));

@@ -1,4 +1,5 @@
 import type { Call } from '../call/call.ts';
+import type { McpRequest } from '../call/mcp.ts';
 import type { RequestContext, Shaped } from '../call/protocol.ts';
 import { BackendFault, denied, Fault } from '../wire/fault.ts';
 import type { Reply, WireRequest } from '../wire/http.ts';
@@ -8,7 +9,9 @@ import { mediateContent } from './file-content.ts';
 import { mediateInfo } from './info.ts';
 import { mediateComposite, type MediateInner } from './inner-calls.ts';
 import { mediateList } from './list.ts';
-import { listOffers, offerOf } from './offers.ts';
+import { prepareCall, type Mediate } from './mcp/calls.ts';
+import { joinSession, mediateRequest } from './mcp/requests.ts';
+import { offerOf } from './offers.ts';
 import { mediateRead } from './read.ts';
 import { explainRefusal } from './refusals.ts';
 import { mediateWrite } from './write.ts';
@@ -20,6 +23,9 @@ const MEDIATORS = {
   write: mediateWrite,
   info: mediateInfo,
 };
+
+const mediateCall: Mediate = (exchange, call) =>
+  MEDIATORS[call.operation.content ? 'content' : call.operation.kind](exchange, call);
 
 /** One call from start to end: the protocol decodes it, policy is enforced on it, and the protocol encodes the result. */
 export async function mediate(
@@ -40,30 +46,28 @@ export async function mediate(
   };
   let call: Call | undefined;
   try {
-    const decoded = protocol.decode(context);
+    const given = protocol.decode(context);
+    const mcp: McpRequest | undefined = 'ask' in given ? given : undefined;
+    const decoded = mcp?.ask.kind === 'call' ? mcp.ask.call : given;
+    if (mcp) await joinSession(exchange, mcp);
     if (!('operation' in decoded)) {
       decision.operation = decoded.name;
       if (approval) throw denied('the call is no longer one that can be held');
       if ('run' in decoded) return await mediateComposite(exchange, decoded, mediateInner);
-      return 'reply' in decoded ? decoded.reply : decoded.list(await listOffers(exchange));
+      return 'reply' in decoded ? decoded.reply : await mediateRequest(exchange, decoded, request);
     }
     decision.operation = decoded.operation.name;
     decision.resource = decoded.operation.resource.name || undefined;
     decision.enter('plan');
+    const run = mcp ? prepareCall(exchange, mcp, decoded, mediateCall) : mediateCall;
     call = tap?.(decoded, exchange) ?? decoded;
-    const shaped = await MEDIATORS[call.operation.content ? 'content' : call.operation.kind](exchange, call);
+    const shaped = await run(exchange, call);
     const result = (decision.result = decision.omitted ? { ...shaped, omitted: [...decision.omitted] } : shaped);
-    // A held call's reply is stored, so it must be whole.
-    const streamed = call.streams && !approval ? protocol.stream?.(call, only(result), context) : undefined;
-    return withOmissions(withNotice(streamed ?? protocol.encode(call, result, context), call, result), result);
+    return withOmissions(withNotice(protocol.encode(call, result, context), call, result), result);
   } catch (thrown) {
     if (thrown instanceof BackendFault && call) throw explainRefusal(exchange, call, thrown);
     throw thrown instanceof Fault ? unlessOffered(exchange, request, thrown) : thrown;
   }
-}
-
-async function* only(result: Shaped): AsyncGenerator<Shaped> {
-  yield result;
 }
 
 function withOmissions(reply: Reply, { omitted, incomplete }: Shaped): Reply {

@@ -15,6 +15,8 @@ import { isUnchanged } from './grounds.ts';
 import { mediateFeatureList } from './lists.ts';
 import { mediatePrompt, mediateResourceRead, mediateSubscribe, mediateUnsubscribe, serverOf } from './named.ts';
 
+const UNATTENDED = { streams: false, answers: [] };
+
 export type Mediate = (exchange: Exchange, call: Call) => Promise<Shaped>;
 
 const BY_METHOD: ReadonlyMap<string, Mediate> = new Map([
@@ -34,7 +36,9 @@ export function prepareCall(exchange: Exchange, request: McpRequest, call: Call,
   const isFeature = isFeatureResource(exchange.upstream.connector, operation.resource);
   const mediate = isFeature ? (BY_METHOD.get(operation.name) ?? mediateFeatureList) : mediateTool;
   if (isFeature && operation.action !== 'get') return mediate;
-  const conversation = new Conversation(exchange, request, call);
+  // Nobody waits for an approved call, or for one that is made up.
+  const client = exchange.approval || exchange.services.offline ? { ...request.client, ...UNATTENDED } : request.client;
+  const conversation = new Conversation(exchange, { ...request, client }, call);
   if (exchange.relay) exchange.relay = { ...exchange.relay, listener: conversation.listener };
   return async (_, tapped) => {
     let shaped: Shaped | undefined;

@@ -64,10 +64,7 @@ export class Conversation {
       this.#beside.add(other.call.operation);
     }
     activity.calls.add(this);
-    exchange.divert((ended) => {
-      void ended.then((reply) => this.#end(reply), () => this.#end(undefined));
-      return this.outbox.reply;
-    });
+    exchange.divert(this.outbox.reply, (reply) => void this.#end(reply));
   }
 
   /** Where a message of this call comes from, and its masks. `now` has the bundle in force. */
@@ -111,7 +108,8 @@ export class Conversation {
 
   #ask(message: ServerMessage, withdrawn: AbortSignal): Promise<JsonObject> {
     const kind = QUESTIONS.get(message.method);
-    const canAsk = this.client.streams || this.client.revision === MODERN;
+    const { streams, revision, answers } = this.client;
+    const canAsk = answers.length > 0 && (streams || revision === MODERN);
     if (!this.#exchange.relay?.questions.some((one) => one === kind) || !canAsk || ++this.#questions > MAX_QUESTIONS)
       return Promise.reject(UNANSWERED);
     const answer = this.#asking.then(async () => {
@@ -137,12 +135,12 @@ export class Conversation {
     return answer;
   }
 
-  async #end(reply: Reply | undefined): Promise<void> {
+  async #end(reply: Reply): Promise<void> {
     if (this.client.revision !== MODERN) this.#gone.abort();
     await this.#asking;
     this.reporter.stop();
     this.#exchange.services.activities.of(this.#exchange).calls.delete(this);
-    const moved = reply && this.id !== this.call.rpcId;
+    const moved = this.id !== this.call.rpcId;
     this.outbox.end(moved ? withMembers(reply, () => ({ id: this.id })) : reply);
   }
 }

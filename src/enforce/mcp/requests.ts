@@ -19,8 +19,9 @@ import { NO_SESSION } from './sessions.ts';
 const NO_QUESTION = new RpcFault({ code: INVALID_PARAMS, message: 'No such question waits for an answer.' });
 
 /** Checks the request's session, and leads its calls to that session's own with the server. */
-export async function joinSession(exchange: Exchange, { client, ask }: McpRequest): Promise<void> {
-  const { services, principal, approval } = exchange;
+export async function joinSession(exchange: Exchange, { name, client, ask }: McpRequest): Promise<void> {
+  const { services, principal, approval, decision } = exchange;
+  decision.operation = name;
   const { session } = client;
   exchange.relay = { key: session, ifOpen: approval !== undefined, questions: questionsFor(exchange, client) };
   // An approved call is sent although its session has ended.

@@ -45,6 +45,7 @@ export function decodeRequest(decoder: Decoder, context: RequestContext): McpReq
     return { name: method, id, client: { ...client, revision }, ask: { kind: 'initialize', traits } };
   }
   const ask = id === undefined ? readNotification(method, params) : readMethod(decoder, context, method, params);
+  if (ask?.kind === 'call') return { name: method, id, client, ask: { ...ask, call: { ...ask.call, rpcId: id } } };
   if (ask) return { name: method, id, client, ask };
   const message = `the method ${cite(method)} is not supported`;
   throw new RpcFault({ code: METHOD_NOT_FOUND, message }, 'bad_request', 'the method is not mediated');

@@ -1,4 +1,5 @@
 import { isObject, member, type JsonObject } from '../../shape/json.ts';
+import type { ServerMessage } from '../../call/mcp.ts';
 import type { HeldCall } from '../../call/protocol.ts';
 import type { Fault } from '../../wire/fault.ts';
 import type { Reply, WireRequest } from '../../wire/http.ts';
@@ -25,7 +26,13 @@ const RESOURCE_NOT_FOUND = -32002;
 export function answer(request: WireRequest, id: RpcId | null, result: JsonObject): Reply {
   if (!isModern(request)) return resultReply(id, result);
   const _meta = { ...(isObject(result['_meta']) && result['_meta']), [META.server]: IMPLEMENTATION };
-  return resultReply(id, { resultType: 'complete', ...result, _meta });
+  return resultReply(id, { ...result, resultType: 'complete', _meta });
+}
+
+/** A question as revision 2026-07-28 asks it. The client makes its call again, with the answer under `key`. */
+export function inputRequired(id: RpcId | null, key: string, { method, params }: ServerMessage): Reply {
+  const _meta = { [META.server]: IMPLEMENTATION };
+  return resultReply(id, { resultType: 'input_required', inputRequests: { [key]: { method, params } }, requestState: key, _meta });
 }
 
 /** An answer is one agent's, and lasts no longer than the bundle. */

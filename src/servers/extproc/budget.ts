@@ -31,14 +31,18 @@ export class Budget {
     if (this.#calls >= this.#limits.callsInFlight) return undefined;
     this.#calls++;
     let held = 0;
+    let released = false;
     return {
       take: (bytes) => {
         if (this.#bytes + bytes > this.#limits.bytesInFlight) return false;
+        // A call can go on after its agent has hung up, and nothing would give these bytes back.
+        if (released) return true;
         this.#bytes += bytes;
         held += bytes;
         return true;
       },
       release: () => {
+        released = true;
         this.#bytes -= held;
         if (--this.#calls === 0) for (const resolve of this.#onIdle.splice(0)) resolve();
       },

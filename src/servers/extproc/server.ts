@@ -38,7 +38,7 @@ export async function startProcessor({ address, limits, mediator, onError }: Pro
     if (!reported.has(problem)) onError(new UnsafeEnvoy(`refusing calls from this Envoy: ${problem}`));
     reported.add(problem);
   };
-  const context: ServerContext = { limits, budget, mediator, onError, onUnsafeEnvoy };
+  const context: ServerContext = { limits, budget, mediator, endless: new Set(), onError, onUnsafeEnvoy };
 
   // Channelz stays on: without it, `forceShutdown` does not know which connections to close.
   const server = new Server({
@@ -53,6 +53,7 @@ export async function startProcessor({ address, limits, mediator, onError }: Pro
   return {
     async drain(timeoutMs) {
       health.setStatus('', 'NOT_SERVING');
+      for (const stream of context.endless) stream.stop();
       let timer: NodeJS.Timeout | undefined;
       await Promise.race([
         new Promise((resolve) => server.tryShutdown(resolve)).then(() => budget.idle()),

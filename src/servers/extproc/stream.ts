@@ -43,6 +43,8 @@ export interface ServerContext {
   readonly limits: Limits;
   readonly budget: Budget;
   readonly mediator: Mediator;
+  /** The replies that would never end by themselves. */
+  readonly endless: Set<ReplyStream>;
   onError(error: unknown): void;
   onUnsafeEnvoy(problem: string): void;
 }
@@ -71,6 +73,7 @@ export class CallStream implements Listener {
   /** The call's part of the budget. `#mediate` takes it over, as the mediator's work can outlast the stream. */
   #share: Share | undefined;
   #replyStream: ReplyStream | undefined;
+  #onClose: (() => void)[] | undefined;
 
   constructor(wire: Wire, context: ServerContext) {
     this.#wire = wire;
@@ -182,7 +185,13 @@ export class CallStream implements Listener {
         if (!share.take(bytes)) throw overloaded('bytes_in_flight');
       };
       const { method, scheme, authority, path, headers, peer } = this.#head;
-      const request = await inBatch({ method, scheme, authority, path, headers, peer, body, reserve });
+      const onClose = (listener: () => void): void => {
+        if (this.#state.phase === 'broken') listener();
+        else (this.#onClose ??= []).push(listener);
+      };
+      const buffered = !this.#streamed.request;
+      const given = { method, scheme, authority, path, headers, peer, body, reserve, onClose, buffered };
+      const request = await inBatch(given);
       const reply = await this.#context.mediator.mediate(request, forward);
       if (reply.stream) await this.#answerWithStream(reply, new ReplyStream(reply.stream), share);
       else this.#answer(reply);
@@ -212,6 +221,7 @@ export class CallStream implements Listener {
 
   async #answerWithStream(reply: Reply, messages: ReplyStream, share: Share): Promise<void> {
     this.#replyStream = messages;
+    if (reply.endless) this.#context.endless.add(messages);
     const canStream = this.#state.phase === 'mediating' && this.#streamed.request && this.#head.method !== 'HEAD';
     try {
       if (canStream) await this.#sendInPieces(reply, messages);
@@ -220,6 +230,7 @@ export class CallStream implements Listener {
       if (!(error instanceof Fault)) throw error;
       this.#refuse(error);
     } finally {
+      this.#context.endless.delete(messages);
       await messages.close();
     }
   }
@@ -230,8 +241,8 @@ export class CallStream implements Listener {
     let sentBytes = 0;
     await messages.forEach(reply.body, async (message) => {
       // Envoy does not slow the processor down for an agent that reads slowly: it keeps all that is unread.
+      if (sentBytes >= this.#context.limits.bodyBytes) throw responseFault('bodyBytes');
       sentBytes += message.length;
-      if (sentBytes > this.#context.limits.bodyBytes) throw responseFault('bodyBytes');
       await new Promise<void>((written) => this.#wire.write(streamedPiece(message), written));
     });
     if (!this.#open) return;
@@ -284,6 +295,7 @@ export class CallStream implements Listener {
     this.#enter({ phase });
     this.#share?.release();
     this.#replyStream?.stop();
+    if (phase === 'broken') for (const listener of this.#onClose ?? []) listener();
   }
 
   #enter(next: State): void {
