@@ -24,7 +24,7 @@ import { buildMethods, methodSchema } from '../engine/load/tasks.ts';
 import { toolOptionsSchema, toolSchema } from '../engine/load/tool-schema.ts';
 import { buildTools } from '../engine/load/tools.ts';
 import { fetchersOf, operationSource } from '../engine/source.ts';
-import { toolBinding } from '../engine/tool-binding.ts';
+import { mcpSource } from '../engine/tool-binding.ts';
 import type { Leaf, Predicate } from '../plan/predicate.ts';
 import { a2aProtocol } from '../protocols/a2a/protocol.ts';
 import { httpProtocol } from '../protocols/http/protocol.ts';
@@ -128,9 +128,7 @@ export const DIALECTS: Readonly<Record<string, DialectDefinition>> = {
         language: jql,
         settings: { headers: {} },
       };
-      return dialectOf(api, mcpProtocol(api), (context) =>
-        operationSource(api, toolBinding(context, options.path ?? ''), context),
-      );
+      return dialectOf(api, mcpProtocol(api), (context) => mcpSource(api, context, options.path ?? ''));
     },
   },
   a2a: {

@@ -5,6 +5,7 @@ import { inRevision } from '../../protocols/mcp/revisions.ts';
 import type { JsonObject } from '../../shape/json.ts';
 import { INVALID_REQUEST, RpcFault } from '../../wire/json-rpc.ts';
 import type { Exchange } from '../exchange.ts';
+import { followUp } from '../follow-up.ts';
 import type { Conversation } from './conversation.ts';
 import type { Outbox } from './outbox.ts';
 import { shapeAnswer, type Question } from './questions.ts';
@@ -51,7 +52,7 @@ export function awaitAnswer(
         activity.questions.delete(id);
         let shaped: JsonObject | undefined;
         try {
-          if (result) shaped = await exchange.followUp('answer', (now) => shapeAnswer(now, question, result));
+          if (result) shaped = await followUp(exchange, 'answer', (now) => shapeAnswer(now, question, result));
         } finally {
           settle(shaped);
         }

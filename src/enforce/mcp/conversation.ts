@@ -8,6 +8,7 @@ import type { Reply } from '../../wire/http.ts';
 import type { RpcId } from '../../wire/json-rpc.ts';
 import { MODERN } from '../../wire/mcp.ts';
 import type { Exchange } from '../exchange.ts';
+import { followUp } from '../follow-up.ts';
 import { masksOfCall, masksOfOperations, together } from './asides.ts';
 import { askOnStream, awaitAnswer, UNANSWERED } from './asking.ts';
 import { isUnchanged } from './grounds.ts';
@@ -115,7 +116,7 @@ export class Conversation {
     const answer = this.#asking.then(async () => {
       if (withdrawn.aborted || !this.outbox.isOpen) throw UNANSWERED;
       await this.reporter.idle();
-      const shaping = this.#exchange.followUp(message.method, (now) => shapeQuestion(now, message, this.askerAt(now)));
+      const shaping = followUp(this.#exchange, message.method, (now) => shapeQuestion(now, message, this.askerAt(now)));
       const question = await shaping.catch(() => {
         this.questionWithheld = true;
         throw UNANSWERED;

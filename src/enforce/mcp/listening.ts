@@ -7,6 +7,7 @@ import { member, type JsonObject } from '../../shape/json.ts';
 import type { Reply } from '../../wire/http.ts';
 import { resultReply, type RpcId } from '../../wire/json-rpc.ts';
 import type { Exchange } from '../exchange.ts';
+import { followUp } from '../follow-up.ts';
 import { masksOfServer } from './asides.ts';
 import { askOnStream, UNANSWERED } from './asking.ts';
 import { Backlog } from './backlog.ts';
@@ -94,7 +95,7 @@ export class Listening {
   }
 
   async #subscribe(uri: string): Promise<boolean> {
-    const subscribing = this.#exchange.followUp('resources/subscribe', async (now) => {
+    const subscribing = followUp(this.#exchange, 'resources/subscribe', async (now) => {
       const call = featureCall(now.upstream.connector, 'resources/subscribe', { uri });
       return call && (await mediateSubscribe(now, call), call);
     });
@@ -108,7 +109,7 @@ export class Listening {
     const list = LISTS.find((one) => method === `notifications/${one}/list_changed`);
     const relay = (shape: (now: Exchange) => Promise<JsonObject | undefined>): void =>
       this.#backlog.offer(async () => {
-        const shaped = this.#outbox.isOpen && (await this.#exchange.followUp(method, shape));
+        const shaped = this.#outbox.isOpen && (await followUp(this.#exchange, method, shape));
         if (shaped) await this.#tell(method, shaped);
       });
     if (list) this.#compare(list);
@@ -132,7 +133,7 @@ export class Listening {
     const comparing = this.#backlog.run(async () => {
       this.#due.delete(list);
       if (!this.#lists.has(list) || !this.#outbox.isOpen) return;
-      const changed = await this.#exchange.followUp(method, async (now) => {
+      const changed = await followUp(this.#exchange, method, async (now) => {
         const seen = now.upstream.connector.features.includes('list_changed') ? await fingerprint(now, list) : undefined;
         return seen === this.#lists.get(list) ? undefined : seen;
       });
@@ -146,7 +147,7 @@ export class Listening {
   async #ask(message: ServerMessage, withdrawn: AbortSignal): Promise<JsonObject> {
     const exchange = this.#exchange;
     if (this.id !== undefined || !exchange.relay?.questions.some((kind) => message.method.startsWith(kind))) throw UNANSWERED;
-    const shaping = this.#backlog.run(() => exchange.followUp(message.method, (now) => shapeQuestion(now, message, askerAt(now))));
+    const shaping = this.#backlog.run(() => followUp(exchange, message.method, (now) => shapeQuestion(now, message, askerAt(now))));
     const question = await shaping.catch(() => Promise.reject(UNANSWERED));
     return askOnStream(exchange, question, this.client, this.#outbox, AbortSignal.any([withdrawn, this.#stopped.signal]));
   }
@@ -156,7 +157,7 @@ export class Listening {
     if (this.#wasBehind && this.#outbox.isBehind) return this.stop();
     this.#wasBehind = this.#outbox.isBehind;
     void this.#outbox.send(KEEP_ALIVE);
-    const checking = this.#exchange.followUp('session/listen', async ({ bundle, services, principal }) => {
+    const checking = followUp(this.#exchange, 'session/listen', async ({ bundle, services, principal }) => {
       const { session } = this.client;
       if (session !== undefined && (await services.sessionIds.stateOf(principal.name, session)) !== 'open') this.stop();
       if (bundle.digest !== this.#bundle) for (const list of LISTS) this.#compare(list);

@@ -3,6 +3,7 @@ import { LOG_LEVELS } from '../../protocols/mcp/client.ts';
 import { eventOf, KEEP_ALIVE } from '../../protocols/mcp/events.ts';
 import type { JsonObject } from '../../shape/json.ts';
 import type { Exchange } from '../exchange.ts';
+import { followUp } from '../follow-up.ts';
 import { Backlog } from './backlog.ts';
 import type { Conversation } from './conversation.ts';
 import { usable } from './grants.ts';
@@ -73,7 +74,7 @@ export class Reporter {
     this.#backlog.offer(async () => {
       const { outbox } = this.#conversation;
       if (!outbox.isOpen) return;
-      const params = await this.#exchange.followUp(method, (now) =>
+      const params = await followUp(this.#exchange, method, (now) =>
         (method === LOG ? shapeLog : shapeProgress)(now, message, this.#conversation.askerAt(now)),
       );
       if (!params) return;
