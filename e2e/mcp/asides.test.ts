@@ -1,0 +1,107 @@
+import { base64, log, PNG, text } from './testing/library.ts';
+import { ALL, KEY, librarySite, MASK, MASKED, ONLY_DOCS } from './testing/library-site.ts';
+
+const notes = [
+  { id: 'n1', team: 'ENG', body: `key ${KEY}` },
+  { id: 'n2', team: 'HR', body: 'layoffs' },
+];
+const NO_HR = '@id("hr") forbid (principal, action, resource is Note) when { resource.team == "HR" };';
+const onNote = (annotations) => `@id("note") @restrict_only ${annotations} permit (principal, action, resource is Note);`;
+const image = { type: 'image', data: PNG, mimeType: 'image/png' };
+const audio = { type: 'audio', data: PNG, mimeType: 'audio/wav' };
+const link = { type: 'resource_link', uri: 'file:///docs/a', name: 'a' };
+const notice = (noun) => text(`Withheld by policy: ${noun}.`);
+const say = (policy, script, options = {}, headers = {}) => librarySite(policy, { script }, options).tool('say', {}, headers);
+
+describe('blocks beside the text', () => {
+  test('keep their places, and lose what is not declared', async () => {
+    const content = [text('one'), { ...image, _meta: { a: KEY } }, text('two'), audio, { ...link, extra: KEY }];
+    expect((await say(ALL, { content })).result.content).toEqual([text('one'), image, text('two'), audio, link]);
+  });
+
+  test.each([
+    ['the connector has no `features`', ALL, { features: [] }],
+    ['no rule permits them', '@id("p") permit (principal, action, resource is Page);', {}],
+  ])('are announced where %s', async (_, policy, connector) => {
+    const { result } = await say(policy, { content: [image, link, { type: 'hologram' }] }, { connector });
+    expect(result.content).toEqual(['an image', 'a link to a resource', 'content of an unknown type'].map(notice));
+  });
+
+  test('an image needs `download` by name beside a mask, and one that is text is masked', async () => {
+    const svg = (words) => ({ type: 'image', data: base64(`<svg>${words}</svg>`), mimeType: 'image/svg+xml' });
+    const content = [image, svg(KEY), audio];
+    expect((await say(ALL + MASK, { content })).result.content[0]).toEqual(notice('an image'));
+    const named = '@id("d") permit (principal, action == Action::"download", resource is Media) when { resource.source == "say" && resource.mime_type like "image/*" };';
+    expect((await say(ALL + MASK + named, { content })).result.content).toEqual([image, svg(MASKED), notice('audio')]);
+  });
+
+  test('a hidden resource leaves no trace', async () => {
+    const files = [{ uri: 'file:///private/pay', name: 'pay', body: 'salaries' }];
+    expect((await librarySite(ALL + ONLY_DOCS, { files }).tool('browse')).result.content).toEqual([text('Files:')]);
+  });
+
+  test("they take the masks of the tool's own record, and are withheld if it has a hidden field", async () => {
+    const patterns = await librarySite(ALL + onNote('@pattern_mask_fields("body") @pattern_mask_rules("secrets")'), { notes }).tool('get_note', { id: 'n1' });
+    expect(patterns.result.content[1].resource.text).toContain(MASKED);
+    expect([patterns.told.length, patterns.text.includes(KEY)]).toEqual([2, false]);
+    const whole = await librarySite(ALL + onNote('@mask_fields("body")'), { notes }).tool('get_note', { id: 'n1' });
+    expect([whole.result.content[1], whole.told]).toEqual([notice('an embedded resource'), []]);
+  });
+});
+
+describe('logs and progress', () => {
+  test('come before the result, masked, under the token of the agent, each with an audit line', async () => {
+    const site = librarySite(ALL + MASK, { notes });
+    const { told, result, headers } = await site.tool('get_note', { id: 'n1' });
+    expect(told).toEqual([
+      { level: 'info', data: { reading: { ...notes[0], body: `key ${MASKED}` } } },
+      { progressToken: 'p', progress: 1, total: 2, message: `key ${MASKED}` },
+    ]);
+    expect(result.structuredContent.id).toBe('n1');
+    expect(site.audit.map(({ event, resource, request_id }) => [event, resource, request_id])).toEqual(
+      [['message', 'Log'], ['message', 'Progress'], ['call', 'Note']].map((line) => [...line, headers['x-request-id']]),
+    );
+  });
+
+  test('a rule can read the level', async () => {
+    const rule = '@id("d") forbid (principal, action, resource is Log) when { resource.level == "debug" };';
+    expect((await say(ALL + rule, { messages: [log('a', 'debug'), log('b'), log('c', 'loud')] })).told).toEqual([{ level: 'info', data: 'b' }]);
+  });
+
+  test('tell nothing of a hidden record, and wait until a visible one is judged', async () => {
+    const site = librarySite(ALL + NO_HR, { notes });
+    expect((await site.tool('get_note', { id: 'n2' })).text).toBe((await site.tool('get_note', { id: 'n3' })).text);
+    expect((await site.tool('get_note', { id: 'n1' })).told).toEqual([{ level: 'info', data: { reading: notes[0] } }]);
+    const list = await site.tool('list_notes');
+    expect([list.told, list.result.content.length]).toEqual([[], 1]);
+  });
+
+  test('a client that takes only JSON gets the result alone', async () => {
+    expect((await say(ALL, { messages: [log('a')] }, {}, { accept: 'application/json' })).json.result).toBeDefined();
+  });
+
+  test('a flood leaves room for the result, and is announced', async () => {
+    const messages = Array.from({ length: 20 }, () => log('x'.repeat(100)));
+    const { told, result } = await say(ALL, { messages }, { config: { limits: { body_bytes: 4096 } } });
+    expect(told.length).toBeLessThan(20);
+    expect([told.at(-1).data, result.content]).toEqual([expect.stringContaining('dropped'), [text('Said.')]]);
+  });
+});
+
+describe('older revisions', () => {
+  const inSession = async (site, protocolVersion) => {
+    const { headers } = await site.rpc('initialize', { protocolVersion, capabilities: {} });
+    return { 'mcp-session-id': headers['mcp-session-id'] };
+  };
+
+  test.each([
+    ['2025-03-26', audio],
+    ['2024-11-05', text(expect.stringContaining('Withheld: audio'))],
+  ])('%s gets nothing that it does not know', async (revision, sound) => {
+    const site = librarySite(ALL, { notes, script: { content: [audio, link] } });
+    const session = await inSession(site, revision);
+    expect((await site.tool('say', {}, session)).result.content).toEqual([sound, text(expect.stringContaining(link.uri))]);
+    expect(Object.keys((await site.tool('get_note', { id: 'n1' }, session)).result)).toEqual(['content']);
+    expect((await site.rpc('tools/list', {}, session)).text).not.toContain('outputSchema');
+  });
+});
