@@ -1,6 +1,5 @@
-import { LIBRARY, messagesIn, PNG, text } from './testing/library.ts';
+import { messagesIn, PNG, text } from './testing/library.ts';
 import { ALL, KEY, librarySite, MASK, MASKED } from './testing/library-site.ts';
-import { until } from '../testing/until.ts';
 
 const notes = [{ id: 'n1', team: 'ENG', body: 'old' }];
 const form = (properties, message = 'Well?') => ({ method: 'elicitation/create', params: { message, requestedSchema: { type: 'object', properties } } });
@@ -34,7 +33,6 @@ async function ask(policy, question, answer, { tool = 'say', capabilities = { sa
       Object.assign(seen, { asked: params, reply: await respond(session), again: await respond(session) });
     }
   }
-  await until(() => site.server.received.some(({ id }) => id === 'question'));
   const { result, error } = site.server.received.find(({ id }) => id === 'question');
   return { ...seen, got: result ?? { error }, offered: site.sent('initialize')[0].capabilities };
 }
@@ -93,8 +91,6 @@ describe('in a write', () => {
   });
 
   test('no answer gets round a guard', async () => {
-    const { fields } = LIBRARY.resources.Note;
-    expect(fields.body.write).toBeDefined();
     expect(await edit(onNote('@write_guard_fields("team")'), NAME)).toMatchObject({ got: REFUSED });
   });
 });

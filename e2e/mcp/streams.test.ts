@@ -3,6 +3,8 @@ import * as v2 from '@modelcontextprotocol/client';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/streamableHttp.js';
 import * as mcp from '@modelcontextprotocol/sdk/types.js';
+import { loadConfig } from '../../src/config/load.ts';
+import { launchEnvoy } from '../../src/envoy/launch.ts';
 import { startObpe } from '../testing/obpe.ts';
 import { until } from '../testing/until.ts';
 import { startFixture } from './conformance/fixture/http.mjs';
@@ -69,10 +71,10 @@ async function connectModern(options = {}) {
 }
 
 /** Starts a call of `say`. Gives the server's side of it, and `next()` for what the agent gets. */
-async function openCall() {
+async function openCall({ url } = obpe) {
   const arrived = new Promise((resolve) => (slow.onCall = (message, response) => resolve({ message, response })));
   const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'tools/call', params: { name: 'say' } });
-  const replying = fetch(`${obpe.url}/slow`, { method: 'POST', headers: { ...BOTH, 'content-type': 'application/json' }, body });
+  const replying = fetch(`${url}/slow`, { method: 'POST', headers: { ...BOTH, 'content-type': 'application/json' }, body });
   let reader;
   const next = async () => {
     reader ??= (await replying).body.getReader();
@@ -208,6 +210,19 @@ describe('a long call', () => {
 });
 
 test('a processor that is killed in mid-stream releases nothing more', async () => {
-  const { launchEnvoy } = await import('../../src/envoy/launch.ts');
-  void launchEnvoy;
+  // This Envoy is no child of the processor's, so it lives on.
+  const upstreams = { slow: { connector: './library.yaml', url: slow.url } };
+  const own = await startObpe({ upstreams, files: { 'library.yaml': LIBRARY, 'owner/slow.cedar': POLICY }, flags: [] });
+  const envoy = await launchEnvoy(loadConfig(own.configFile), () => undefined);
+  try {
+    const { message, response, next } = await openCall(own);
+    response.write(event(log(KEY)));
+    expect((await next()).params.data).toBe(MASKED);
+    await own.kill();
+    response.end(event(log(KEY)) + event({ id: message.id, result: { content: [text(KEY)] } }));
+    await expect(next()).rejects.toThrow('terminated');
+    expect((await own.call('POST', '/slow', {})).status).toBe(503);
+  } finally {
+    await Promise.all([envoy.stop(), own.stop()]);
+  }
 });

@@ -8,7 +8,7 @@ export const log = (data, level = 'info') => ({ method: 'notifications/message',
 
 const NOTE = {
   title: 'id',
-  fields: { id: { structural: true, sensitivity: 'public' }, team: {}, body: { type: 'text', write: {} } },
+  fields: { id: { structural: true, sensitivity: 'public' }, team: { write: {} }, body: { type: 'text', write: {} } },
 };
 const prose = { action: 'get', resource: 'Page', result: { from: 'prose', field: 'text' } };
 const id = { identifies: 'id' };
@@ -41,11 +41,13 @@ const missing = (code) => ({ error: { code, message: 'There is no such thing, of
 
 /**
  * `data` has `files` ({ uri, name, body | blob }), `prompts` ({ name, body }), `notes`, `tables` (names), and a `script`:
- * the `messages` that `say` and `edit_note` send, and the `content` that `say` returns. `received` has each message.
+ * the `messages` that `say` and `edit_note` send, the `question` that they wait on, and the `content` that `say` returns.
+ * `received` has each message.
  */
 export function createLibrary(initial = {}) {
   const data = structuredClone({ ...EMPTY, ...initial });
   const received = [];
+  let answered;
 
   function answer({ method, params = {} }, tell) {
     const { files, prompts, notes, tables, script } = data;
@@ -101,16 +103,22 @@ export function createLibrary(initial = {}) {
     }
   }
 
-  function handle({ method, body }) {
+  function handle({ method, body, until }) {
     const reply = (status, words = '') => ({ status, headers: { 'content-type': 'text/event-stream' }, body: Buffer.from(words) });
     if (method !== 'POST') return reply(405);
     const message = JSON.parse(body);
     received.push(message);
+    if (message.id === 'question') answered();
     if (message.id === undefined || message.method === undefined) return reply(202);
     const messages = [];
     const result = answer(message, (...told) => messages.push(...told));
     const outcome = result.error ? result : { result };
-    return reply(200, [...messages, { id: message.id, ...outcome }].map(event).join(''));
+    const events = [...messages, { id: message.id, ...outcome }].map(event).join('');
+    const { question } = data.script;
+    if (!question || message.method !== 'tools/call' || message.params.name === 'get_note') return reply(200, events);
+    const waiting = new Promise((resolve) => (answered = resolve));
+    until(Buffer.from(event({ id: 'question', ...question })));
+    return waiting.then(() => (until(Buffer.from(events)), reply(200)));
   }
 
   const reset = (given = initial) => {
