@@ -104,7 +104,7 @@ describe('resources', () => {
       @id("ask") @restrict_only @approver("leads") permit (principal, action, resource is Resource) when { resource.uri like "*a.txt" };
       @id("few") forbid (principal, action, resource is Resource) when { context.history.reads >= 2 };`;
     const held = site(ALL, {}, { config: { store: `sqlite:${folder}/db` } });
-    held.reload({ 'owner/mcp.cedar': rules, 'owner/_counters.yaml': { version: 1, counters: { reads: { window: '1h' } } } });
+    held.reload({ 'owner/mcp.cedar': rules, 'owner/_counters.yaml': { version: 1, counters: { reads: { kind: 'count', on: { actions: ['get'] }, window: '1h' } } } });
     const { error } = await read(files[0].uri, held);
     expect([error.message, held.sent('resources/read')]).toEqual([expect.stringContaining('held for approval'), []]);
     await held.approve(error.data['obpe/hold'].id);

@@ -4,6 +4,7 @@ import type { Backend } from './backend.ts';
 import { gitHub } from './github.ts';
 import { jira } from './jira/index.ts';
 import { jiraPlanning } from './jira/planning/index.ts';
+import { library } from './library.ts';
 import { mcp } from './mcp.ts';
 import { notesMcp, notesRest } from './notes/index.ts';
 import { serviceNow } from './servicenow/index.ts';
@@ -16,6 +17,7 @@ export const BACKENDS: readonly Backend[] = [
   serviceNow,
   gitHub,
   mcp,
+  library,
   notesRest,
   notesMcp,
   a2a,

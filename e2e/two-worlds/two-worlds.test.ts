@@ -37,6 +37,7 @@ const RUNS = {
   servicenow: { seed: 1, expected: [...EVERYWHERE, 'statistics', 'dot-walk', 'approval', 'further table'] },
   github: { seed: 1, expected: EVERYWHERE },
   mcp: { seed: 1, expected: JIRA },
+  'mcp-library': { seed: 1, expected: ['read', 'prompt', 'completion', 'streamed', 'polled result'] },
   'notes-rest': { seed: 4, expected: NOTES },
   'notes-mcp': { seed: 4, expected: NOTES },
   'jira-attachments': { seed: 1, expected: FILES },

@@ -4,6 +4,7 @@ import type { Json, JsonObject } from '../shape/json.ts';
 import type { Fault } from '../wire/fault.ts';
 import type { Reply, WireRequest } from '../wire/http.ts';
 import type { Call } from './call.ts';
+import type { McpRequest } from './mcp.ts';
 import type { Attributes } from './query.ts';
 
 declare const SHAPED: unique symbol;
@@ -28,6 +29,14 @@ export interface Shaped {
   /** The fields in which a mask can keep a row out of this list, although the query may be true of it. */
   readonly incomplete?: readonly string[] | undefined;
   readonly etag?: string | undefined;
+  readonly blocks?: readonly PlacedBlock[] | undefined;
+}
+
+/** A block of a tool's result that is not the server's text: an image, a resource, or the notice that one is withheld. */
+export interface PlacedBlock {
+  /** How many blocks of text came before it. */
+  readonly before: number;
+  readonly block: Released<JsonObject>;
 }
 
 export interface PageInfo {
@@ -68,12 +77,6 @@ export interface Offer {
 export interface Answered {
   readonly name: string;
   readonly reply: Reply;
-}
-
-/** A request for the operations that the agent could call. */
-export interface Listing {
-  readonly name: string;
-  list(offers: readonly Offer[]): Reply;
 }
 
 /** A request that is answered by making others, such as a batch. */
@@ -118,16 +121,14 @@ export interface HeldCall {
 /** The agent's side of a call. It writes replies, and never sees a raw record. */
 export interface Protocol {
   /** Throws a denial for an operation that the connector does not declare, and a 400 for such an input. */
-  decode(context: RequestContext): Call | Answered | Listing | Composite;
+  decode(context: RequestContext): Call | Answered | McpRequest | Composite;
   encode(call: Call, result: Shaped, context: RequestContext): Reply;
-  /** A reply that carries each result as one whole message, as it comes. */
-  stream?(call: Call, results: AsyncIterable<Shaped>, context: RequestContext): Reply;
   /** A refusal in the backend's own error shape. There is no request if it could not be read that far. */
   refuse(fault: Fault, request: WireRequest | undefined): Reply;
   /** The answer to a call that is held or joins a hold, where the plain one will not do. */
   held?(hold: HeldCall, request: WireRequest): Reply;
   /** The last step for any reply that goes to the agent and not to the store: its form on the wire. */
   frame?(reply: Reply, request: WireRequest): Reply;
-  /** The name of the operation that a request asks for, if agents learn of operations from a `Listing`. */
+  /** The name of the operation that a request asks for, if agents learn of operations from a list. */
   listedName?(request: WireRequest): string | undefined;
 }

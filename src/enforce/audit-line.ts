@@ -12,8 +12,8 @@ export interface Ending {
 export function auditLine(decision: DecisionRecord, { outcome, status, why }: Ending): object {
   return {
     time: new Date().toISOString(),
-    event: decision.audited ? 'write_failed' : 'call',
-    request_id: decision.requestId,
+    event: decision.audited ? 'write_failed' : decision.follows === undefined ? 'call' : 'message',
+    request_id: decision.follows ?? decision.requestId,
     traceparent: decision.traceparent,
     bundle: decision.bundle,
     agent: decision.agent,

@@ -10,6 +10,8 @@ import type { Stage } from '../telemetry/metrics.ts';
 export class DecisionRecord {
   readonly requestId: string = randomUUID();
   readonly started = performance.now();
+  /** For a message on a stream, the id of the request that opened the stream. */
+  follows: string | undefined;
   traceparent: string | undefined;
   bundle: string | undefined;
   agent: string | undefined;

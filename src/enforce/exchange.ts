@@ -1,4 +1,5 @@
 import { sliceOf, type Bundle, type Upstream } from '../bundle/bundle.ts';
+import type { Relay } from '../call/mcp.ts';
 import type { Source } from '../call/source.ts';
 import type { Limits } from '../config/config.ts';
 import type { Resource, Value } from '../connector/model.ts';
@@ -14,14 +15,18 @@ import type { UpstreamConnection } from '../upstream/connection.ts';
 import type { Send } from '../upstream/http-client.ts';
 import type { TimedBackend } from '../upstream/mcp/transport.ts';
 import { denied, notFound, type Fault } from '../wire/fault.ts';
-import type { UpstreamRequest, UpstreamResponse } from '../wire/http.ts';
+import type { Reply, UpstreamRequest, UpstreamResponse } from '../wire/http.ts';
 import { FREE_RESPONSE_BYTES, type AgentRequest, type Forward } from '../wire/transport.ts';
+import type { Ending } from './audit-line.ts';
 import type { Bookmarks } from './bookmarks.ts';
 import type { Cursors } from './cursor.ts';
 import type { DecisionRecord } from './decision-record.ts';
 import { withFileRules } from './file-view.ts';
 import { withoutHiddenCopies } from './foreign-copies.ts';
 import type { HoldFinder } from './hold-finder.ts';
+import type { Identify } from './identity.ts';
+import type { Activities } from './mcp/activity.ts';
+import type { SessionIds } from './mcp/sessions.ts';
 import { reasonFor, tellAgent, type Reason } from './refusals.ts';
 import type { Snapshot } from './snapshot.ts';
 
@@ -43,13 +48,22 @@ export interface Services {
   readonly cursors: Cursors;
   readonly bookmarks: Bookmarks;
   readonly holdFinder: HoldFinder;
+  readonly sessionIds: SessionIds;
+  readonly activities: Activities;
+  readonly identify: Identify;
   readonly send: Send;
   /** `send` answers from made-up data. */
   readonly offline: boolean | undefined;
   clock(): Clock;
   /** Writes the call's audit line before its write is sent. It throws a `Fault` if it cannot. */
   auditWrite(decision: DecisionRecord): void;
+  /** Writes the audit line of a follow-up. It throws a `Fault` if it cannot. */
+  audit(decision: DecisionRecord, ending: Ending): void;
   held(hold: Hold): void;
+  /** The bundle in force, which need not be the one that a call began with. */
+  bundle(): Bundle | undefined;
+  /** What was thrown as a fault. An exception is reported. */
+  faultOf(thrown: unknown): Fault;
 }
 
 /** A hold that was approved, and is being planned again to be sent. */
@@ -75,6 +89,8 @@ export interface Parties {
   readonly base: string;
   readonly forward: Forward | undefined;
   readonly approval: Approval | undefined;
+  /** Gives the agent `early` as its reply. The call's own reply, once it is audited, goes to `onEnd`. */
+  divert(early: Promise<Reply>, onEnd: (reply: Reply) => void): void;
 }
 
 /** One call, from the moment that its agent and upstream are known. It keeps the bundle and the time that it began with. */
@@ -88,6 +104,10 @@ export class Exchange {
   readonly decision: DecisionRecord;
   readonly base: string;
   readonly approval: Approval | undefined;
+  readonly divert: Parties['divert'];
+  /** For an MCP server. It is set before the source is opened. */
+  relay: Relay | undefined;
+  readonly #parties: Parties;
   #source: Source | undefined;
   #forward: Forward | undefined;
   #clock: Clock | undefined;
@@ -103,7 +123,18 @@ export class Exchange {
     this.decision = parties.decision;
     this.base = parties.base;
     this.approval = parties.approval;
+    this.divert = parties.divert;
+    this.#parties = parties;
     this.#forward = parties.forward;
+  }
+
+  /** An exchange for the same request and session, at the present time. */
+  anew(changed: Partial<Parties>): Exchange {
+    // The room that it takes would stay taken for as long as the request is open.
+    const request = { ...this.request, reserve: undefined };
+    const exchange = new Exchange(this.services, { ...this.#parties, request, forward: undefined, ...changed });
+    exchange.relay = this.relay && { ...this.relay, listener: undefined };
+    return exchange;
   }
 
   /** The backend. It is opened on first use, so a denial costs nothing here. */
@@ -114,6 +145,7 @@ export class Exchange {
       agent: this.principal.name,
       origin: this.connection.origin,
       connection: this.connection,
+      relay: this.relay,
       note: (text) => void (this.decision.note = text),
     }));
   }

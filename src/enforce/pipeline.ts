@@ -27,6 +27,8 @@ import { HoldFinder } from './hold-finder.ts';
 import { DEFERRALS, heldCall, isLive, pollReply } from './hold-reply.ts';
 import { groundsOf, resultFor, type Asker, type Grounds, type HoldResult } from './hold-result.ts';
 import { identifier, type Identify } from './identity.ts';
+import { Activities } from './mcp/activity.ts';
+import { SessionIds } from './mcp/sessions.ts';
 import { mediate } from './mediate.ts';
 
 const UNAVAILABLE = 'The service is not available.';
@@ -62,6 +64,17 @@ interface Progress {
   grounds?: Grounds;
   /** The reply goes to the store, as an approved call's result. */
   stores?: boolean;
+  /** Gives the agent a reply before the call has ended. */
+  respond?: ((early: Promise<Reply>) => void) | undefined;
+  onEnd?: (reply: Reply) => void;
+}
+
+/** What a call has besides its request. */
+interface Run extends Pick<Progress, 'respond'> {
+  readonly forward?: Forward | undefined;
+  readonly approval?: Approval;
+  /** The composite call that it is a part of. */
+  readonly outer?: Exchange;
 }
 
 /** The one pipeline: decode, match, plan and shape the request; filter, project, mask and wrap the response. */
@@ -81,25 +94,35 @@ export class Pipeline implements Mediator {
         new UpstreamConnection(upstream, credentials, config.limits.bodyBytes),
       ]),
     );
+    const audit = (decision: DecisionRecord, ending: Ending): void => {
+      if (!this.#audit(decision, ending)) throw unaudited();
+    };
     const auditWrite = (decision: DecisionRecord): void => {
-      if (!this.#audit(decision, { outcome: 'dispatched' })) throw unaudited();
+      audit(decision, { outcome: 'dispatched' });
       decision.audited = true;
     };
     const held = (hold: Hold): void => {
       options.metrics?.holds.inc({ state: 'pending' });
       options.onHold?.(hold);
     };
+    const cursors = new Cursors(store);
     this.#services = {
       limits: config.limits,
       store,
-      cursors: new Cursors(store),
+      cursors,
       bookmarks: new Bookmarks(store.bookmarks),
       holdFinder: new HoldFinder(store.holds),
+      sessionIds: new SessionIds(cursors, store.bookmarks),
+      activities: new Activities(),
+      identify: this.#identify,
       send,
       offline,
       clock,
       auditWrite,
+      audit,
       held,
+      bundle: () => options.bundle(),
+      faultOf: (thrown) => this.#faultOf(thrown),
     };
   }
 
@@ -113,14 +136,16 @@ export class Pipeline implements Mediator {
     await Promise.all([...this.#connections.values()].map(closeSessions));
   }
 
-  async mediate(request: AgentRequest, forward?: Forward): Promise<Reply> {
-    return (await this.#run(request, forward, undefined)).reply;
+  mediate(request: AgentRequest, forward?: Forward): Promise<Reply> {
+    return new Promise((respond, fail) => {
+      this.#run(request, { forward, respond }).then(({ reply }) => respond(reply), fail);
+    });
   }
 
   /** Plans an approved call again, under the present bundle and fresh state, and sends it if it is still the same. */
   resume(approval: Approval): Promise<{ reply: Reply; fault: Fault | undefined; grounds?: Grounds }> {
     const { request } = approval.snapshot;
-    return this.#run({ ...request, body: Buffer.from(request.body, 'base64') }, undefined, approval);
+    return this.#run({ ...request, body: Buffer.from(request.body, 'base64') }, { approval });
   }
 
   /** The name of the agent that made a request, for a layer that keeps something for it. Throws a `Fault` if there is none. */
@@ -136,12 +161,13 @@ export class Pipeline implements Mediator {
     return this.#end(progress, this.#refusal(progress, fault), this.#refused(progress, head, fault));
   }
 
-  async #run(request: AgentRequest, forward: Forward | undefined, approval: Approval | undefined, outer?: Exchange) {
+  async #run(request: AgentRequest, { forward, approval, outer, respond }: Run) {
     const bundle = outer?.bundle ?? this.#options.bundle();
     const progress = this.#begin(request, bundle);
     if (outer) progress.decision.note = `a part of ${outer.decision.requestId}`;
     progress.decision.hold = approval?.hold.id;
     progress.stores = approval !== undefined;
+    progress.respond = respond;
     try {
       if (!bundle) throw noBundle();
       const principal = approval
@@ -194,9 +220,13 @@ export class Pipeline implements Mediator {
     if (bar) throw denied(bar);
 
     const base = `${request.scheme}://${request.authority}${prefix}`;
-    const parties = { request, bundle, upstream, connection, principal, decision, base, forward, approval };
+    const divert: Exchange['divert'] = (early, onEnd) => {
+      progress.respond?.(early);
+      progress.onEnd = onEnd;
+    };
+    const parties = { request, bundle, upstream, connection, principal, decision, base, forward, approval, divert };
     const exchange = new Exchange(this.#services, parties);
-    const mediateInner = async (inner: AgentRequest) => (await this.#run(inner, undefined, undefined, exchange)).reply;
+    const mediateInner = async (inner: AgentRequest) => (await this.#run(inner, { outer: exchange })).reply;
     try {
       const reply = await mediate(exchange, wire, mediateInner, this.#options.tap);
       if (approval) progress.grounds = groundsOf(exchange, approval.slices);
@@ -277,7 +307,7 @@ export class Pipeline implements Mediator {
     const done = decision.audited && ending.outcome === 'ok' && !decision.result?.written?.refused?.size;
     const logged = done || this.#audit(decision, ending) || decision.audited;
     const plain = logged ? reply : this.#refusal(progress, unaudited());
-    const { status, headers, body, stream } =
+    const { status, headers, body, stream, endless } =
       (wire && !stores && upstream?.dialect.protocol.frame?.(plain, wire)) || plain;
     decision.enter('shape');
     this.#options.metrics?.call({
@@ -288,7 +318,9 @@ export class Pipeline implements Mediator {
       stages: decision.stages,
     });
     this.#options.onDecision?.(decision, ending);
-    return { status, headers: { ...headers, 'x-request-id': decision.requestId }, body, stream };
+    const ended = { status, headers: { ...headers, 'x-request-id': decision.requestId }, body, stream, endless };
+    progress.onEnd?.(ended);
+    return ended;
   }
 
   #audit(decision: DecisionRecord, ending: Ending): boolean {

@@ -5,6 +5,7 @@ import { featureOperation, featureResource, LIST_PAGE } from '../../codecs/mcp/o
 import { writePrompt, writeResource } from '../../codecs/mcp/records.ts';
 import { readUri } from '../../codecs/mcp/uri.ts';
 import type { FeatureType } from '../../connector/features.ts';
+import { normalText, wireType } from '../../connector/input.ts';
 import type { Connector, Resource, Value } from '../../connector/model.ts';
 import { typed } from '../../connector/value.ts';
 import { isObject, member, type Json, type JsonObject } from '../../shape/json.ts';
@@ -107,11 +108,13 @@ function readCompletion({ ref, argument, context }: JsonObject, resource: Resour
 
 /** Each is text. Policy reads those that the connector declares as `inputs` of `Prompt`. */
 function readPromptArguments(value: Json | undefined, { inputs }: Resource): { given: JsonObject; input: Call['input'] } {
-  const given = objectWith(value ?? {}, '`arguments`');
+  const given = { ...objectWith(value ?? {}, '`arguments`') };
   const input = new Map<string, Value>();
   for (const [name, one] of Object.entries(given)) {
-    const [text, type] = [textIn(one, name), inputs.get(name)];
-    const read = type && typed(type, text);
+    const type = inputs.get(name);
+    const text = normalText(type, textIn(one, name));
+    const read = type && typed(wireType(type), text);
+    if (type) given[name] = text;
     if (type && read === undefined) throw badRequest(`the argument ${cite(name)} is not a ${type}`);
     if (read !== undefined) input.set(name, read);
   }
