@@ -6,12 +6,14 @@ const notes = [
   { id: 'n2', team: 'HR', body: 'layoffs' },
 ];
 const NO_HR = '@id("hr") forbid (principal, action, resource is Note) when { resource.team == "HR" };';
-const onNote = (annotations) => `@id("note") @restrict_only ${annotations} permit (principal, action, resource is Note);`;
+const onNote = (annotations) =>
+  `@id("note") @restrict_only ${annotations} permit (principal, action, resource is Note);`;
 const image = { type: 'image', data: PNG, mimeType: 'image/png' };
 const audio = { type: 'audio', data: PNG, mimeType: 'audio/wav' };
 const link = { type: 'resource_link', uri: 'file:///docs/a', name: 'a' };
 const notice = (noun) => text(`Withheld by policy: ${noun}.`);
-const say = (policy, script, options = {}, headers = {}) => librarySite(policy, { script }, options).tool('say', {}, headers);
+const say = (policy, script, options = {}, headers = {}) =>
+  librarySite(policy, { script }, options).tool('say', {}, headers);
 
 describe('blocks beside the text', () => {
   test('keep their places, and lose what is not declared', async () => {
@@ -31,7 +33,8 @@ describe('blocks beside the text', () => {
     const svg = (words) => ({ type: 'image', data: base64(`<svg>${words}</svg>`), mimeType: 'image/svg+xml' });
     const content = [image, svg(KEY), audio];
     expect((await say(ALL + MASK, { content })).result.content[0]).toEqual(notice('an image'));
-    const named = '@id("d") permit (principal, action == Action::"download", resource is Media) when { resource.source == "say" && resource.mime_type like "image/*" };';
+    const named =
+      '@id("d") permit (principal, action == Action::"download", resource is Media) when { resource.source == "say" && resource.mime_type like "image/*" };';
     expect((await say(ALL + MASK + named, { content })).result.content).toEqual([image, svg(MASKED), notice('audio')]);
   });
 
@@ -41,7 +44,9 @@ describe('blocks beside the text', () => {
   });
 
   test("they take the masks of the tool's own record, and are withheld if it has a hidden field", async () => {
-    const patterns = await librarySite(ALL + onNote('@pattern_mask_fields("body") @pattern_mask_rules("secrets")'), { notes }).tool('get_note', { id: 'n1' });
+    const patterns = await librarySite(ALL + onNote('@pattern_mask_fields("body") @pattern_mask_rules("secrets")'), {
+      notes,
+    }).tool('get_note', { id: 'n1' });
     expect(patterns.result.content[1].resource.text).toContain(MASKED);
     expect([patterns.told.length, patterns.text.includes(KEY)]).toEqual([2, false]);
     const whole = await librarySite(ALL + onNote('@mask_fields("body")'), { notes }).tool('get_note', { id: 'n1' });
@@ -59,13 +64,19 @@ describe('logs and progress', () => {
     ]);
     expect(result.structuredContent.id).toBe('n1');
     expect(site.audit.map(({ event, resource, request_id }) => [event, resource, request_id])).toEqual(
-      [['message', 'Log'], ['message', 'Progress'], ['call', 'Note']].map((line) => [...line, headers['x-request-id']]),
+      [
+        ['message', 'Log'],
+        ['message', 'Progress'],
+        ['call', 'Note'],
+      ].map((line) => [...line, headers['x-request-id']]),
     );
   });
 
   test('a rule can read the level', async () => {
     const rule = '@id("d") forbid (principal, action, resource is Log) when { resource.level == "debug" };';
-    expect((await say(ALL + rule, { messages: [log('a', 'debug'), log('b'), log('c', 'loud')] })).told).toEqual([{ level: 'info', data: 'b' }]);
+    expect((await say(ALL + rule, { messages: [log('a', 'debug'), log('b'), log('c', 'loud')] })).told).toEqual([
+      { level: 'info', data: 'b' },
+    ]);
   });
 
   test('tell nothing of a hidden record, and wait until a visible one is judged', async () => {
@@ -100,7 +111,10 @@ describe('older revisions', () => {
   ])('%s gets nothing that it does not know', async (revision, sound) => {
     const site = librarySite(ALL, { notes, script: { content: [audio, link] } });
     const session = await inSession(site, revision);
-    expect((await site.tool('say', {}, session)).result.content).toEqual([sound, text(expect.stringContaining(link.uri))]);
+    expect((await site.tool('say', {}, session)).result.content).toEqual([
+      sound,
+      text(expect.stringContaining(link.uri)),
+    ]);
     expect(Object.keys((await site.tool('get_note', { id: 'n1' }, session)).result)).toEqual(['content']);
     expect((await site.rpc('tools/list', {}, session)).text).not.toContain('outputSchema');
   });

@@ -36,13 +36,24 @@ describe('resources', () => {
     const capped = site(`${ALL} @id("cap") @restrict_only @cap_limit("2") permit (principal, action, resource);`);
     const { resources, nextCursor } = (await capped.rpc('resources/list')).result;
     const rest = (await capped.rpc('resources/list', { cursor: nextCursor })).result;
-    expect([resources.length, rest.resources.map(({ name }) => name), rest.nextCursor]).toEqual([2, ['pay'], undefined]);
+    expect([resources.length, rest.resources.map(({ name }) => name), rest.nextCursor]).toEqual([
+      2,
+      ['pay'],
+      undefined,
+    ]);
   });
 
   test('text is masked, in base64 too, and the read is audited without its URI', async () => {
-    expect((await read(files[0].uri)).result.contents).toEqual([{ uri: files[0].uri, mimeType: 'text/plain', text: `key ${MASKED}` }]);
+    expect((await read(files[0].uri)).result.contents).toEqual([
+      { uri: files[0].uri, mimeType: 'text/plain', text: `key ${MASKED}` },
+    ]);
     expect((await read(files[1].uri)).result.contents).toEqual([{ uri: files[1].uri, blob: base64(`also ${MASKED}`) }]);
-    expect(docs.audit.at(-1)).toMatchObject({ operation: 'resources/read', resource: 'Resource', gate: 'permit', counts: { values_masked: 1 } });
+    expect(docs.audit.at(-1)).toMatchObject({
+      operation: 'resources/read',
+      resource: 'Resource',
+      gate: 'permit',
+      counts: { values_masked: 1 },
+    });
     expect(JSON.stringify(docs.audit)).not.toContain('docs/');
   });
 
@@ -66,17 +77,25 @@ describe('resources', () => {
     expect(docs.sent('resources/read')).toEqual([]);
   });
 
-  test.each(['FILE:///private/pay.txt', 'file://localhost/private/pay.txt', 'file:////private/./%70ay.txt', 'file:///PRIVATE/pay.txt', 'file:///private/pay.txt/', 'file:///private/pay.txt?x'])(
-    '%j does not get round a forbid',
-    async (uri) => {
-      const all = site(`${ALL} @id("no") forbid (principal, action, resource is Resource) when { resource.uri == "${files[2].uri}" };`);
-      expect((await read(uri, all)).error.code).toBe(-32002);
-      expect(all.sent('resources/read')).toEqual([]);
-    },
-  );
+  test.each([
+    'FILE:///private/pay.txt',
+    'file://localhost/private/pay.txt',
+    'file:////private/./%70ay.txt',
+    'file:///PRIVATE/pay.txt',
+    'file:///private/pay.txt/',
+    'file:///private/pay.txt?x',
+  ])('%j does not get round a forbid', async (uri) => {
+    const all = site(
+      `${ALL} @id("no") forbid (principal, action, resource is Resource) when { resource.uri == "${files[2].uri}" };`,
+    );
+    expect((await read(uri, all)).error.code).toBe(-32002);
+    expect(all.sent('resources/read')).toEqual([]);
+  });
 
   test("each of a folder's contents is judged by its own URI", async () => {
-    const all = site(`${ALL} @id("no") forbid (principal, action, resource is Resource) when { resource.uri like "*a.txt" };`);
+    const all = site(
+      `${ALL} @id("no") forbid (principal, action, resource is Resource) when { resource.uri like "*a.txt" };`,
+    );
     expect((await read('file:///docs/x/../', all)).result.contents.map(({ uri }) => uri)).toEqual([files[1].uri]);
   });
 
@@ -90,7 +109,11 @@ describe('resources', () => {
   test.each([
     ['a blanket permit', ALL, true],
     ['a blanket permit beside a mask', ALL + MASK, false],
-    ['a permit that names `download`', `${ALL + MASK} @id("d") permit (principal, action == Action::"download", resource);`, true],
+    [
+      'a permit that names `download`',
+      `${ALL + MASK} @id("d") permit (principal, action == Action::"download", resource);`,
+      true,
+    ],
     ['a permit to get', '@id("g") permit (principal, action == Action::"get", resource);', false],
   ])('bytes that are not text, under %s', async (_, policy, passes) => {
     const { result, error } = await read(picture.uri, site(policy, { files: [picture] }));
@@ -104,7 +127,13 @@ describe('resources', () => {
       @id("ask") @restrict_only @approver("leads") permit (principal, action, resource is Resource) when { resource.uri like "*a.txt" };
       @id("few") forbid (principal, action, resource is Resource) when { context.history.reads >= 2 };`;
     const held = site(ALL, {}, { config: { store: `sqlite:${folder}/db` } });
-    held.reload({ 'owner/mcp.cedar': rules, 'owner/_counters.yaml': { version: 1, counters: { reads: { kind: 'count', on: { actions: ['get'] }, window: '1h' } } } });
+    held.reload({
+      'owner/mcp.cedar': rules,
+      'owner/_counters.yaml': {
+        version: 1,
+        counters: { reads: { kind: 'count', on: { actions: ['get'] }, window: '1h' } },
+      },
+    });
     const { error } = await read(files[0].uri, held);
     expect([error.message, held.sent('resources/read')]).toEqual([expect.stringContaining('held for approval'), []]);
     await held.approve(error.data['obpe/hold'].id);
@@ -123,37 +152,54 @@ describe('resources', () => {
 });
 
 describe('prompts', () => {
-  const some = site(`${ALL + MASK + ONLY_DOCS} @id("no") forbid (principal, action, resource is Prompt) when { resource.name == "payroll" };`);
+  const some = site(
+    `${ALL + MASK + ONLY_DOCS} @id("no") forbid (principal, action, resource is Prompt) when { resource.name == "payroll" };`,
+  );
 
   test('are listed, masked and hidden by name', async () => {
     expect((await some.rpc('prompts/list')).result.prompts).toEqual([
       { name: 'review', description: `Use ${MASKED}`, arguments: [{ name: 'topic', required: false }] },
     ]);
-    expect((await some.rpc('prompts/get', { name: 'payroll' })).error).toEqual({ code: -32602, message: expect.stringContaining('does not exist') });
+    expect((await some.rpc('prompts/get', { name: 'payroll' })).error).toEqual({
+      code: -32602,
+      message: expect.stringContaining('does not exist'),
+    });
   });
 
   test('embed only the resources that the agent may get', async () => {
-    const { description, messages } = (await some.rpc('prompts/get', { name: 'review', arguments: { topic: 'x' } })).result;
+    const { description, messages } = (await some.rpc('prompts/get', { name: 'review', arguments: { topic: 'x' } }))
+      .result;
     expect(description).toBe(`Use ${MASKED}`);
-    expect(messages.map(({ content }) => content.text ?? content.resource.text ?? content.resource.blob)).toEqual([`Use ${MASKED}`, `key ${MASKED}`, base64(`also ${MASKED}`)]);
+    expect(messages.map(({ content }) => content.text ?? content.resource.text ?? content.resource.blob)).toEqual([
+      `Use ${MASKED}`,
+      `key ${MASKED}`,
+      base64(`also ${MASKED}`),
+    ]);
   });
 
   test('announce an embedded resource where the agent may get none', async () => {
     const only = site('@id("p") permit (principal, action, resource is Prompt);', { files: [files[2]] });
-    expect((await only.rpc('prompts/get', { name: 'payroll' })).result.messages[1].content).toEqual(text('Withheld by policy: an embedded resource.'));
+    expect((await only.rpc('prompts/get', { name: 'payroll' })).result.messages[1].content).toEqual(
+      text('Withheld by policy: an embedded resource.'),
+    );
   });
 
   test('have arguments that policy can read', async () => {
     const connector = { resources: { ...LIBRARY.resources, Prompt: { inputs: { topic: 'string' } } } };
-    const rule = '@id("t") forbid (principal, action, resource is Prompt) when { context.input has topic && context.input.topic == "pay" };';
+    const rule =
+      '@id("t") forbid (principal, action, resource is Prompt) when { context.input has topic && context.input.topic == "pay" };';
     const ruled = site(ALL + rule, {}, { connector });
     const get = (topic) => ruled.rpc('prompts/get', { name: 'review', arguments: { topic } });
-    expect([(await get('pay')).error.message, (await get('tea')).error]).toEqual([expect.stringContaining('not permitted'), undefined]);
+    expect([(await get('pay')).error.message, (await get('tea')).error]).toEqual([
+      expect.stringContaining('not permitted'),
+      undefined,
+    ]);
   });
 });
 
 describe('completion', () => {
-  const complete = (ref, name, value = '', context = undefined, at = docs) => at.rpc('completion/complete', { ref, argument: { name, value }, context });
+  const complete = (ref, name, value = '', context = undefined, at = docs) =>
+    at.rpc('completion/complete', { ref, argument: { name, value }, context });
   const template = (uri) => ({ type: 'ref/resource', uri });
   const prompt = { type: 'ref/prompt', name: 'review' };
 
@@ -163,21 +209,28 @@ describe('completion', () => {
   });
 
   test('judges a value as the URI that it makes', async () => {
-    const db = site(`${ALL} @id("no") forbid (principal, action, resource is Resource) when { resource.uri == "db://hr/pay" };`, { tables: ['pay', 'people'] });
+    const db = site(
+      `${ALL} @id("no") forbid (principal, action, resource is Resource) when { resource.uri == "db://hr/pay" };`,
+      { tables: ['pay', 'people'] },
+    );
     const tables = (uri, context) => complete(template(uri), 'table', 'p', context, db);
-    expect((await tables('db://{team}/{table}', { arguments: { team: 'hr' } })).result.completion.values).toEqual(['people']);
+    expect((await tables('db://{team}/{table}', { arguments: { team: 'hr' } })).result.completion.values).toEqual([
+      'people',
+    ]);
     expect((await tables('db://{team}/{table}')).error.message).toContain('give `team`');
     expect((await tables('db://eng/{table}')).error.message).toContain('does not exist');
   });
 });
 
 describe('what is off', () => {
-  const hello = async (at) => (await at.rpc('initialize', { protocolVersion: '2025-11-25', capabilities: {} })).result.capabilities;
+  const hello = async (at) =>
+    (await at.rpc('initialize', { protocolVersion: '2025-11-25', capabilities: {} })).result.capabilities;
 
   test('a connector with no `features` has none, whatever policy permits', async () => {
     const released = site(ALL, {}, { connector: { features: [] } });
     expect(await hello(released)).toEqual({ tools: {} });
-    for (const method of ['resources/list', 'prompts/list', 'logging/setLevel', 'completion/complete']) expect((await released.rpc(method)).error.code).toBe(-32601);
+    for (const method of ['resources/list', 'prompts/list', 'logging/setLevel', 'completion/complete'])
+      expect((await released.rpc(method)).error.code).toBe(-32601);
     expect(await released.tool('browse')).toMatchObject({ told: [], text: expect.not.stringContaining('file:') });
   });
 
@@ -194,7 +247,10 @@ describe('what is off', () => {
   test.each([
     [{ features: ['subscriptions'] }, '`subscriptions` needs `resources`'],
     [{ features: ['roots'] }, 'features'],
-    [{ resources: { ...LIBRARY.resources, Log: { fields: { sha: {} } } } }, '`Log` is the resource of one of the `features`'],
+    [
+      { resources: { ...LIBRARY.resources, Log: { fields: { sha: {} } } } },
+      '`Log` is the resource of one of the `features`',
+    ],
     [{ operations: { peek: { action: 'get', resource: 'Resource' } } }, 'a tool cannot act on `Resource`'],
   ])('%j does not load', (connector, message) => expect(() => site(ALL, {}, { connector })).toThrow(message));
 });

@@ -22,8 +22,13 @@ const POLICY = `${ALL + MASK} @id("bytes") permit (principal, action == Action::
 const WATCHED = 'test://watched-resource';
 const SAMPLE = { role: 'assistant', model: 'm', content: text(`Mine is ${KEY}`) };
 
-const prose = (names) => ({ ...LIBRARY.operations.say, arguments: Object.fromEntries(names.map((name) => [name, {}])) });
-const operations = Object.fromEntries(Object.entries(TOOLS).map(([name, { inputSchema }]) => [name, prose(inputSchema.required)]));
+const prose = (names) => ({
+  ...LIBRARY.operations.say,
+  arguments: Object.fromEntries(names.map((name) => [name, {}])),
+});
+const operations = Object.fromEntries(
+  Object.entries(TOOLS).map(([name, { inputSchema }]) => [name, prose(inputSchema.required)]),
+);
 const FILES = {
   'fixture.yaml': { ...LIBRARY, operations },
   'library.yaml': LIBRARY,
@@ -59,7 +64,8 @@ async function connect(upstream, options = {}) {
   client.fallbackNotificationHandler = async (notification) => void heard.push(notification);
   clients.push(client);
   await client.connect(transport);
-  const call = async (name, given = {}, more = {}) => (await client.callTool({ name, arguments: given }, undefined, more)).content;
+  const call = async (name, given = {}, more = {}) =>
+    (await client.callTool({ name, arguments: given }, undefined, more)).content;
   return { client, transport, heard, call };
 }
 
@@ -74,7 +80,11 @@ async function connectModern(options = {}) {
 async function openCall({ url } = obpe) {
   const arrived = new Promise((resolve) => (slow.onCall = (message, response) => resolve({ message, response })));
   const body = JSON.stringify({ jsonrpc: '2.0', id: 1, method: 'tools/call', params: { name: 'say' } });
-  const replying = fetch(`${url}/slow`, { method: 'POST', headers: { ...BOTH, 'content-type': 'application/json' }, body });
+  const replying = fetch(`${url}/slow`, {
+    method: 'POST',
+    headers: { ...BOTH, 'content-type': 'application/json' },
+    body,
+  });
   let reader;
   const next = async () => {
     reader ??= (await replying).body.getReader();
@@ -89,10 +99,16 @@ test('a client reads resources and prompts, completes, and gets images, logs and
   expect((await client.listResources()).resources).toHaveLength(3);
   expect((await client.listResourceTemplates()).resourceTemplates).toHaveLength(1);
   expect((await client.readResource({ uri: 'test://template/7/data' })).contents[0].text).toBe('{"id":"7"}');
-  const { messages } = await client.getPrompt({ name: 'test_prompt_with_arguments', arguments: { arg1: KEY, arg2: 'tea' } });
+  const { messages } = await client.getPrompt({
+    name: 'test_prompt_with_arguments',
+    arguments: { arg1: KEY, arg2: 'tea' },
+  });
   expect(messages[0].content.text).toBe(`Compare ${MASKED} with tea.`);
   const ref = { type: 'ref/prompt', name: 'test_prompt_with_arguments' };
-  expect((await client.complete({ ref, argument: { name: 'arg1', value: 'tes' } })).completion.values).toEqual(['test', 'testing']);
+  expect((await client.complete({ ref, argument: { name: 'arg1', value: 'tes' } })).completion.values).toEqual([
+    'test',
+    'testing',
+  ]);
   expect((await call('test_multiple_content_types')).map(({ type }) => type)).toEqual(['text', 'image', 'resource']);
 
   const steps = [];
@@ -100,7 +116,10 @@ test('a client reads resources and prompts, completes, and gets images, logs and
   await call('test_tool_with_logging');
   await client.setLoggingLevel('error');
   await call('test_tool_with_logging');
-  expect([steps, heard.map(({ params }) => params.data)]).toEqual([[0, 50, 100], ['Starting.', 'Working.', 'Finishing.']]);
+  expect([steps, heard.map(({ params }) => params.data)]).toEqual([
+    [0, 50, 100],
+    ['Starting.', 'Working.', 'Finishing.'],
+  ]);
 });
 
 describe('questions', () => {
@@ -111,10 +130,16 @@ describe('questions', () => {
     const asked = [];
     client.setRequestHandler(mcp.CreateMessageRequestSchema, ({ params }) => (asked.push(params), SAMPLE));
     client.setRequestHandler(mcp.ElicitRequestSchema, () => filled);
-    expect(await call('test_sampling', { prompt: `Is ${KEY} good?` })).toEqual([text(`The model said: Mine is ${MASKED}`)]);
+    expect(await call('test_sampling', { prompt: `Is ${KEY} good?` })).toEqual([
+      text(`The model said: Mine is ${MASKED}`),
+    ]);
     expect(asked[0].messages[0].content.text).toBe(`Is ${MASKED} good?`);
     expect((await call('test_elicitation', { message: 'Who?' }))[0].text).toContain('"username":"ann"');
-    expect(obpe.audit().slice(-3)).toMatchObject([{ operation: 'answer', actions: ['answer', 'get'], gate: 'permit' }, {}, {}]);
+    expect(obpe.audit().slice(-3)).toMatchObject([
+      { operation: 'answer', actions: ['answer', 'get'], gate: 'permit' },
+      {},
+      {},
+    ]);
   });
 
   test('travel as input_required for a client of 2026-07-28', async () => {
@@ -133,17 +158,22 @@ describe('a session', () => {
   test('has a state of its own at the server, where a call can be cancelled', async () => {
     const [one, other] = [await connect('fixture'), await connect('fixture')];
     const control = new AbortController();
-    await expect(one.call('wait_for_cancel', {}, { signal: control.signal, onprogress: () => control.abort() })).rejects.toThrow();
+    await expect(
+      one.call('wait_for_cancel', {}, { signal: control.signal, onprogress: () => control.abort() }),
+    ).rejects.toThrow();
     await until(async () => (await one.call('count_cancelled'))[0].text === '1');
     expect(await other.call('count_cancelled')).toEqual([text('0')]);
   });
 
   test('cannot be forged, outlasts a restart, and ends with DELETE', async () => {
     const { sessionId } = (await connect('fixture')).transport;
-    const ping = async (id) => (await obpe.call('POST', '/fixture', { jsonrpc: '2.0', id: 1, method: 'ping' }, { 'mcp-session-id': id })).status;
+    const ping = async (id) =>
+      (await obpe.call('POST', '/fixture', { jsonrpc: '2.0', id: 1, method: 'ping' }, { 'mcp-session-id': id })).status;
     // The client's open stream must not hold up the drain.
     await obpe.restart();
-    expect([await ping(sessionId), await ping(sessionId.replace('..', '.se.')), await ping('x')]).toEqual([200, 404, 404]);
+    expect([await ping(sessionId), await ping(sessionId.replace('..', '.se.')), await ping('x')]).toEqual([
+      200, 404, 404,
+    ]);
     expect((await obpe.call('DELETE', '/fixture', undefined, { 'mcp-session-id': sessionId })).status).toBe(204);
     expect(await ping(sessionId)).toBe(404);
   });
@@ -155,12 +185,19 @@ describe('a session', () => {
     await until(async () => (await call('announce_changes'), updates().at(-1) === 'test://static-text'));
     expect(updates()).toContain(WATCHED);
 
-    await obpe.reload({ 'owner/fixture.hide.cedar': `@id("no") forbid (principal, action, resource is Resource) when { resource.uri == "${WATCHED}" };` });
+    await obpe.reload({
+      'owner/fixture.hide.cedar': `@id("no") forbid (principal, action, resource is Resource) when { resource.uri == "${WATCHED}" };`,
+    });
     heard.length = 0;
     await call('announce_changes');
-    await until(() => updates().length > 0 && heard.some(({ method }) => method === 'notifications/resources/list_changed'));
+    await until(
+      () => updates().length > 0 && heard.some(({ method }) => method === 'notifications/resources/list_changed'),
+    );
     // The server says that its tools have changed, and this agent's have not.
-    expect([...new Set(heard.map(({ method, params }) => params?.uri ?? method))].sort()).toEqual(['notifications/resources/list_changed', 'test://static-text']);
+    expect([...new Set(heard.map(({ method, params }) => params?.uri ?? method))].sort()).toEqual([
+      'notifications/resources/list_changed',
+      'test://static-text',
+    ]);
     await obpe.reload({ 'owner/fixture.hide.cedar': null });
   });
 
@@ -184,14 +221,23 @@ describe('a long call', () => {
   ])('to %s outlasts both timeouts, with %s', async (upstream, _, message) => {
     slow.onCall = async ({ id, params }, response) => {
       for (let progress = 1; progress <= 10; progress++) {
-        response.write(event({ method: 'notifications/progress', params: { progressToken: params._meta.progressToken, progress, message: 'Step.' } }));
+        response.write(
+          event({
+            method: 'notifications/progress',
+            params: { progressToken: params._meta.progressToken, progress, message: 'Step.' },
+          }),
+        );
         await sleep(200);
       }
       response.end(event({ id, result: { content: [{ type: 'image', data: PNG, mimeType: 'image/png' }] } }));
     };
     const steps = [];
     const { call } = await connect(upstream);
-    const [block] = await call('say', {}, { timeout: 1500, resetTimeoutOnProgress: true, onprogress: (step) => steps.push(step.message) });
+    const [block] = await call(
+      'say',
+      {},
+      { timeout: 1500, resetTimeoutOnProgress: true, onprogress: (step) => steps.push(step.message) },
+    );
     expect([steps[0], block.type]).toEqual([message, message ? 'image' : 'text']);
   });
 
@@ -204,7 +250,10 @@ describe('a long call', () => {
     await obpe.reload({ 'owner/slow.no.cedar': '@id("no") forbid (principal, action, resource is Page);' });
     clearInterval(alive);
     response.end(event(log('After.')) + event({ id: message.id, result: { content: [text('Raw.')] } }));
-    expect((await next()).result).toMatchObject({ isError: true, content: [text(expect.stringContaining('Policy has changed'))] });
+    expect((await next()).result).toMatchObject({
+      isError: true,
+      content: [text(expect.stringContaining('Policy has changed'))],
+    });
     await obpe.reload({ 'owner/slow.no.cedar': null });
   });
 });

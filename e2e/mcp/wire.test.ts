@@ -99,15 +99,18 @@ describe('from the agent', () => {
     ]);
   });
 
+  const sessionOf = async (agent) =>
+    (await post(message('initialize', {}), agents.headers[agent])).headers['mcp-session-id'];
+
   test('there is no stream on which a result could be replayed', async () => {
-    const headers = {
-      ...agents.headers.ann,
-      accept: 'text/event-stream',
-      'last-event-id': '1',
-      'mcp-session-id': 'session-1',
-    };
-    for (const method of ['GET', 'DELETE']) {
-      expect(await obpe.call(method, '/mcp', undefined, headers)).toMatchObject({
+    const headers = { ...agents.headers.ann, accept: 'text/event-stream', 'last-event-id': '1' };
+    const inSession = { ...headers, 'mcp-session-id': await sessionOf('ann') };
+    for (const [method, given] of [
+      ['GET', inSession],
+      ['GET', headers],
+      ['DELETE', headers],
+    ]) {
+      expect(await obpe.call(method, '/mcp', undefined, given)).toMatchObject({
         status: 405,
         headers: { allow: 'POST' },
       });
@@ -127,15 +130,16 @@ describe('from the agent', () => {
       capabilities: { tools: {} },
       serverInfo: expect.anything(),
     });
-    expect(headers).not.toHaveProperty('mcp-session-id');
-    await call('note', agents.headers.bob);
+    await call('note', { ...agents.headers.bob, 'mcp-session-id': headers['mcp-session-id'] });
     expect(server.received.find(({ method }) => method === 'initialize').params.capabilities).toEqual({});
   });
 
   test("each agent has its own session, across a reload, and cannot name another's", async () => {
     await call('note');
     await obpe.reload({ 'owner/mcp.cedar': `${POLICY}\n` });
-    await call('note', { ...agents.headers.bob, 'mcp-session-id': calls()[0].session });
+    for (const id of [calls()[0].session, await sessionOf('ann')])
+      expect((await post(message('ping'), { ...agents.headers.bob, 'mcp-session-id': id })).status).toBe(404);
+    await call('note', agents.headers.bob);
     await call('note');
     const [first, other, again] = calls().map(({ session }) => session);
     expect(other).not.toBe(first);
@@ -181,7 +185,8 @@ describe('from the server', () => {
         event({ id, result: note('second') }),
       ].join(''),
     );
-    expect(await call('note')).toEqual(note('ok'));
+    const notices = ['an embedded resource', 'an image'].map((noun) => text(`Withheld by policy: ${noun}.`));
+    expect(await call('note')).toEqual({ ...note('ok'), content: [...note('ok').content, ...notices] });
   });
 
   test.each([
@@ -227,7 +232,9 @@ describe('from the server', () => {
     ];
     server.onCall = ({ id }, response) =>
       response.setHeader('content-encoding', 'gzip').end(gzipSync(event({ id, result: { content } })));
-    expect(await call('prose')).toEqual({ content: [text('Use [REDACTED:secrets] now')] });
+    expect(await call('prose')).toEqual({
+      content: [text('Use [REDACTED:secrets] now'), text('Withheld by policy: an embedded resource.')],
+    });
   });
 
   test.each(['\n', '\r'])('a stream of lines that end in %j is answered while it stays open', async (end) => {

@@ -43,10 +43,17 @@ function worlds([{ hidden }]: ReturnType<typeof rules>, dice: Dice) {
       ...dice.some(['file:///private/a', 'file:///docs/pay'], 0.5).map(file),
       ...files.map((one) => ({ ...one, name: anew(one.name), body: anew(one.body) })),
     ].map(({ isBlob, body, ...rest }) => (isBlob ? { ...rest, blob: base64(body) } : { ...rest, body })),
-    prompts: [...prompts.map((one) => ({ ...one, body: anew(one.body) })), ...dice.some([{ name: 'payroll', body: 'pay' }], 0.5)],
+    prompts: [
+      ...prompts.map((one) => ({ ...one, body: anew(one.body) })),
+      ...dice.some([{ name: 'payroll', body: 'pay' }], 0.5),
+    ],
     notes: [
       ...dice.some(hidden === 'rows' ? ['n3', 'n4'] : [], 0.5).map((id) => ({ id, team: 'HR', body: prose(dice) })),
-      ...notes.map((one) => ({ ...one, body: anew(one.body), team: hidden === 'field' ? dice.pick(['ENG', 'HR']) : 'ENG' })),
+      ...notes.map((one) => ({
+        ...one,
+        body: anew(one.body),
+        team: hidden === 'field' ? dice.pick(['ENG', 'HR']) : 'ENG',
+      })),
     ],
     tables: ['people', ...dice.some(['pay'], 0.5)],
   });

@@ -12,7 +12,9 @@ import { BackendFault, badUpstream, Fault, notFound } from '../wire/fault.ts';
 import { INVALID_PARAMS, METHOD_NOT_FOUND } from '../wire/json-rpc.ts';
 import { recordsOf } from '../wire/message.ts';
 
-const REFUSED = new Fault('bad_request', 'The backend refused the request.', { why: 'the server refused the arguments' });
+const REFUSED = new Fault('bad_request', 'The backend refused the request.', {
+  why: 'the server refused the arguments',
+});
 
 const LISTS: readonly (readonly [ListMethod, (item: JsonObject) => JsonObject | undefined])[] = [
   ['resources/list', (item) => resourceRecord(item)],

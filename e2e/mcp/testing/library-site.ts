@@ -20,11 +20,15 @@ export function librarySite(policy, data, { connector = {}, ...options } = {}) {
   });
   async function rpc(method, params = {}, headers = {}) {
     const message = { jsonrpc: '2.0', id: 1, method, params };
-    const reply = await site.call('POST', '/mcp', message, { accept: 'application/json, text/event-stream', ...headers });
+    const reply = await site.call('POST', '/mcp', message, {
+      accept: 'application/json, text/event-stream',
+      ...headers,
+    });
     const told = messagesIn(reply);
     return { ...reply, ...told.pop(), told: told.map((one) => one.params) };
   }
-  const tool = (name, given = {}, headers = {}) => rpc('tools/call', { name, arguments: given, _meta: { progressToken: 'p' } }, headers);
+  const tool = (name, given = {}, headers = {}) =>
+    rpc('tools/call', { name, arguments: given, _meta: { progressToken: 'p' } }, headers);
   const sent = (method) => server.received.filter((one) => one.method === method).map(({ params }) => params);
   return { ...site, server, rpc, tool, sent };
 }

@@ -36,7 +36,10 @@ const EMPTY = { files: [], prompts: [], notes: [], tables: [], script: {} };
 const contentsOf = ({ uri, body, blob }) => (blob ? { uri, blob } : { uri, mimeType: 'text/plain', text: body });
 const embedded = (file) => ({ type: 'resource', resource: contentsOf(file) });
 const link = ({ uri, name = 'a link' }) => ({ type: 'resource_link', uri, name });
-const structured = (value, ...others) => ({ structuredContent: value, content: [text(JSON.stringify(value)), ...others] });
+const structured = (value, ...others) => ({
+  structuredContent: value,
+  content: [text(JSON.stringify(value)), ...others],
+});
 const missing = (code) => ({ error: { code, message: 'There is no such thing, of 7.' } });
 
 /**
@@ -62,28 +65,44 @@ export function createLibrary(initial = {}) {
       case 'tools/list':
         return { tools: Object.keys(LIBRARY.operations).map((name) => ({ name })) };
       case 'resources/list':
-        return { resources: files.map(({ uri, name, body }) => ({ uri, name, description: body, size: body?.length })) };
+        return {
+          resources: files.map(({ uri, name, body }) => ({ uri, name, description: body, size: body?.length })),
+        };
       case 'resources/templates/list':
         return { resourceTemplates: TEMPLATES.map((uriTemplate) => ({ uriTemplate, name: 'template' })) };
       case 'resources/read': {
-        const found = files.filter(({ uri }) => uri === params.uri || (params.uri.endsWith('/') && uri.startsWith(params.uri)));
+        const found = files.filter(
+          ({ uri }) => uri === params.uri || (params.uri.endsWith('/') && uri.startsWith(params.uri)),
+        );
         return found.length > 0 ? { contents: found.map(contentsOf) } : missing(-32603);
       }
       case 'prompts/list':
-        return { prompts: prompts.map(({ name, body }) => ({ name, description: body, arguments: [{ name: 'topic' }] })) };
+        return {
+          prompts: prompts.map(({ name, body }) => ({ name, description: body, arguments: [{ name: 'topic' }] })),
+        };
       case 'prompts/get': {
         const prompt = prompts.find(({ name }) => name === params.name);
         const blocks = prompt && [text(prompt.body), ...files.map(embedded)];
-        return blocks ? { description: prompt.body, messages: blocks.map((content) => ({ role: 'user', content })) } : missing(-32602);
+        return blocks
+          ? { description: prompt.body, messages: blocks.map((content) => ({ role: 'user', content })) }
+          : missing(-32602);
       }
       case 'completion/complete': {
-        const all = { name: files.map(({ uri }) => uri.split('/').at(-1)), table: tables, topic: prompts.map(({ body }) => body) };
-        const values = (all[params.argument.name] ?? files.map(({ uri }) => uri)).filter((one) => one.startsWith(params.argument.value));
+        const all = {
+          name: files.map(({ uri }) => uri.split('/').at(-1)),
+          table: tables,
+          topic: prompts.map(({ body }) => body),
+        };
+        const values = (all[params.argument.name] ?? files.map(({ uri }) => uri)).filter((one) =>
+          one.startsWith(params.argument.value),
+        );
         return { completion: { values, total: values.length, hasMore: values.length > 2 } };
       }
       case 'get_note':
         if (note) tell(log({ reading: note }), progress(1, note.body));
-        return note ? structured(note, embedded({ uri: 'file:///docs/copy', body: JSON.stringify(note) })) : missing(-32602);
+        return note
+          ? structured(note, embedded({ uri: 'file:///docs/copy', body: JSON.stringify(note) }))
+          : missing(-32602);
       case 'list_notes':
         tell(...notes.flatMap((one, at) => [log(one.body), progress(at + 1, one.id)]));
         return structured({ notes }, ...notes.map((one) => link({ uri: `file:///docs/${one.id}`, name: one.body })));
@@ -104,7 +123,11 @@ export function createLibrary(initial = {}) {
   }
 
   function handle({ method, body, until }) {
-    const reply = (status, words = '') => ({ status, headers: { 'content-type': 'text/event-stream' }, body: Buffer.from(words) });
+    const reply = (status, words = '') => ({
+      status,
+      headers: { 'content-type': 'text/event-stream' },
+      body: Buffer.from(words),
+    });
     if (method !== 'POST') return reply(405);
     const message = JSON.parse(body);
     received.push(message);

@@ -20,7 +20,9 @@ export function featureResource(connector: Connector, type: FeatureType, action:
 }
 
 export function isFeatureResource({ features }: Connector, { name }: Resource): boolean {
-  return Object.entries(FEATURE_TYPES).some(([feature, type]) => type === name && features.some((one) => one === feature));
+  return Object.entries(FEATURE_TYPES).some(
+    ([feature, type]) => type === name && features.some((one) => one === feature),
+  );
 }
 
 /** A method of MCP as an operation on a feature's resource. Its call's arguments are the method's parameters. */

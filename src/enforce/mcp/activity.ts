@@ -61,5 +61,8 @@ export class Activities {
 }
 
 function tooMany(what: string): Fault {
-  return new Fault('rate_limited', `Too many ${what} are open. Close one first.`, { why: `too many ${what}`, retryAfter: 5 });
+  return new Fault('rate_limited', `Too many ${what} are open. Close one first.`, {
+    why: `too many ${what}`,
+    retryAfter: 5,
+  });
 }

@@ -26,7 +26,8 @@ export function masksOfCall(exchange: Exchange, { operation, input }: Call): Mas
   const gate = exchange.screen(reading, input);
   const strictest = staticPermissions(reading)?.strictest;
   const isSeen = gate.gate === 'admit' && (gate.rows === true || (lookUp && !reading.readsHistory));
-  if (!strictest || !isSeen || gate.rules.some(({ restriction }) => restriction.approverGroups.size > 0)) return undefined;
+  if (!strictest || !isSeen || gate.rules.some(({ restriction }) => restriction.approverGroups.size > 0))
+    return undefined;
   return masksUnder(exchange, operation, meet(plan.restriction, strictest));
 }
 
@@ -52,7 +53,10 @@ export function together(all: readonly Masks[]): Masks {
 /** Whether no rule depends on what a call names or writes. Otherwise an answer could give the server what policy never saw. */
 export function isUnconditional(exchange: Exchange, { action = 'get', resource }: Operation): boolean {
   const written = [...resource.fields.values()].filter(({ write }) => write);
-  const actions = distinct([action], action === 'get' || action === 'list' ? [] : written.flatMap(({ write }) => write?.action ?? []));
+  const actions = distinct(
+    [action],
+    action === 'get' || action === 'list' ? [] : written.flatMap(({ write }) => write?.action ?? []),
+  );
   const inputs = inputsOf(resource).map(([name]) => name);
   if (!staticPermissions(exchange.slice(action, resource))) return true;
   return actions.every((one) => {

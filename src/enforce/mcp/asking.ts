@@ -3,7 +3,7 @@ import type { Client } from '../../call/mcp.ts';
 import { eventOf } from '../../protocols/mcp/events.ts';
 import { inRevision } from '../../protocols/mcp/revisions.ts';
 import type { JsonObject } from '../../shape/json.ts';
-import { INVALID_REQUEST, RpcFault } from '../../wire/json-rpc.ts';
+import { METHOD_NOT_FOUND, RpcFault } from '../../wire/json-rpc.ts';
 import type { Exchange } from '../exchange.ts';
 import { followUp } from '../follow-up.ts';
 import type { Conversation } from './conversation.ts';
@@ -14,7 +14,7 @@ import { shapeAnswer, type Question } from './questions.ts';
 const ANSWER_MS = 600_000;
 
 /** All that the server learns, whether policy or the agent refused. */
-export const UNANSWERED = new RpcFault({ code: INVALID_REQUEST, message: 'The client gives no answer.' });
+export const UNANSWERED = new RpcFault({ code: METHOD_NOT_FOUND, message: 'The client gives no answer.' });
 
 export interface Waiting {
   readonly id: string;

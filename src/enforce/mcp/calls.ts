@@ -64,7 +64,11 @@ async function askForLogs(exchange: Exchange, { client }: McpRequest): Promise<v
 /** A call can outlast the bundle that shaped its result. */
 async function checkStillAllowed(exchange: Exchange, call: Call): Promise<void> {
   if (exchange.approval || exchange.services.bundle() === exchange.bundle) return;
-  const checking = followUp(exchange, call.operation.name, async (now) => isUnchanged(exchange, now, call) || undefined);
+  const checking = followUp(
+    exchange,
+    call.operation.name,
+    async (now) => isUnchanged(exchange, now, call) || undefined,
+  );
   if (await checking.catch(() => false)) return;
   const done = call.operation.kind === 'write' ? 'The call was done. ' : '';
   const message = `${done}Policy has changed since the call began, so its result is withheld.`;

@@ -40,7 +40,11 @@ export function withheld(noun: string): Released<JsonObject> {
 }
 
 /** A block written anew, or a notice in its place. `undefined` for a hidden resource, as a notice would show it. */
-export async function shapeBlock(exchange: Exchange, raw: Json, origin: Origin): Promise<Released<JsonObject> | undefined> {
+export async function shapeBlock(
+  exchange: Exchange,
+  raw: Json,
+  origin: Origin,
+): Promise<Released<JsonObject> | undefined> {
   const type = member(raw, 'type');
   const notice = withheld(NOUNS.get(type) ?? 'content of an unknown type');
   const { patterns, source } = origin;
@@ -54,7 +58,10 @@ export async function shapeBlock(exchange: Exchange, raw: Json, origin: Origin):
     const view = exchange.view(slice.resource, plan.restriction);
     if (!patterns || !patternsOn(view, 'uri')) return notice;
     if (type === 'resource_link') {
-      return markReleased({ type, ...writeResource(await shapeFields(exchange, slice.resource, record, view, patterns)) });
+      return markReleased({
+        type,
+        ...writeResource(await shapeFields(exchange, slice.resource, record, view, patterns)),
+      });
     }
     const resource = await shapeContents(exchange, slice.resource, record, view, patterns);
     block = resource && { resource };
@@ -119,7 +126,11 @@ export function releaseText(exchange: Exchange, { fields }: Resource): Promise<v
   return recordRelease(exchange, () => [...fields.values()].filter(({ name }) => name === 'text'));
 }
 
-async function shapeMedia(exchange: Exchange, raw: JsonObject, inherited: readonly Pattern[]): Promise<JsonObject | undefined> {
+async function shapeMedia(
+  exchange: Exchange,
+  raw: JsonObject,
+  inherited: readonly Pattern[],
+): Promise<JsonObject | undefined> {
   const slice = usable(exchange, 'Media', 'download');
   const plan = await planDownload(exchange, 'Media', raw, inherited);
   const view = slice && plan && exchange.view(slice.resource, plan.restriction);

@@ -1,4 +1,11 @@
-import { LISTS, type Client, type Interests, type ListName, type McpRequest, type ServerMessage } from '../../call/mcp.ts';
+import {
+  LISTS,
+  type Client,
+  type Interests,
+  type ListName,
+  type McpRequest,
+  type ServerMessage,
+} from '../../call/mcp.ts';
 import { readUri } from '../../codecs/mcp/uri.ts';
 import { eventOf, KEEP_ALIVE } from '../../protocols/mcp/events.ts';
 import { featureCall } from '../../protocols/mcp/feature-calls.ts';
@@ -25,7 +32,8 @@ const SUBSCRIPTION_ID = 'io.modelcontextprotocol/subscriptionId';
 export async function listen(exchange: Exchange, request: McpRequest, wanted: Interests): Promise<Reply> {
   const capabilities = capabilitiesFor(exchange);
   const lists = wanted.lists.filter((list) => member(capabilities[list], 'listChanged'));
-  const hears = member(capabilities['resources'], 'subscribe') ?? capabilities['logging'] ?? exchange.relay?.questions[0];
+  const hears =
+    member(capabilities['resources'], 'subscribe') ?? capabilities['logging'] ?? exchange.relay?.questions[0];
   if (exchange.request.buffered || (!wanted.uris && lists.length === 0 && !hears)) throw NOT_ALLOWED;
   const { activities } = exchange.services;
   // A session has one such stream, and a client that opens another has lost the first.
@@ -90,7 +98,10 @@ export class Listening {
     this.#outbox.end(this.id === undefined ? undefined : resultReply(this.id, result));
     const others = activity.streamsIn(this.client);
     for (const uri of this.#uris.keys()) {
-      if (!others.some((other) => other.#uris.has(uri))) serverOf(exchange).unsubscribe(uri).catch(() => undefined);
+      if (!others.some((other) => other.#uris.has(uri)))
+        serverOf(exchange)
+          .unsubscribe(uri)
+          .catch(() => undefined);
     }
   }
 
@@ -134,7 +145,9 @@ export class Listening {
       this.#due.delete(list);
       if (!this.#lists.has(list) || !this.#outbox.isOpen) return;
       const changed = await followUp(this.#exchange, method, async (now) => {
-        const seen = now.upstream.connector.features.includes('list_changed') ? await fingerprint(now, list) : undefined;
+        const seen = now.upstream.connector.features.includes('list_changed')
+          ? await fingerprint(now, list)
+          : undefined;
         return seen === this.#lists.get(list) ? undefined : seen;
       });
       if (changed === undefined) return;
@@ -146,10 +159,19 @@ export class Listening {
 
   async #ask(message: ServerMessage, withdrawn: AbortSignal): Promise<JsonObject> {
     const exchange = this.#exchange;
-    if (this.id !== undefined || !exchange.relay?.questions.some((kind) => message.method.startsWith(kind))) throw UNANSWERED;
-    const shaping = this.#backlog.run(() => followUp(exchange, message.method, (now) => shapeQuestion(now, message, askerAt(now))));
+    if (this.id !== undefined || !exchange.relay?.questions.some((kind) => message.method.startsWith(kind)))
+      throw UNANSWERED;
+    const shaping = this.#backlog.run(() =>
+      followUp(exchange, message.method, (now) => shapeQuestion(now, message, askerAt(now))),
+    );
     const question = await shaping.catch(() => Promise.reject(UNANSWERED));
-    return askOnStream(exchange, question, this.client, this.#outbox, AbortSignal.any([withdrawn, this.#stopped.signal]));
+    return askOnStream(
+      exchange,
+      question,
+      this.client,
+      this.#outbox,
+      AbortSignal.any([withdrawn, this.#stopped.signal]),
+    );
   }
 
   /** Ends a stream that is not read, or whose agent or session is gone. After a reload the lists may differ. */

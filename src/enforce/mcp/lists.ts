@@ -54,7 +54,9 @@ export async function fingerprint(exchange: Exchange, list: ListName): Promise<s
     const strictest = staticPermissions(slice)?.strictest;
     const fields = strictest ? [...exchange.view(slice.resource, strictest).values()] : [];
     const visible = records.filter((_, at) => plans[at]);
-    shown.push(...visible.map((raw) => shapeRecord(raw, fields, { link: nothing, embedded: nothing, released: nothing })));
+    shown.push(
+      ...visible.map((raw) => shapeRecord(raw, fields, { link: nothing, embedded: nothing, released: nothing })),
+    );
   }
   return digest(shown);
 }

@@ -20,7 +20,8 @@ import { rulesAgainst } from '../row.ts';
 import { releaseText, shapeContents, shapeFields, shapeMessages } from './content.ts';
 import { isForbiddenBare, patternsOn, planBeside } from './grants.ts';
 
-const UNREADABLE = 'Masks cannot read the resource, as it is not plain text. That takes a permit that names `download`.';
+const UNREADABLE =
+  'Masks cannot read the resource, as it is not plain text. That takes a permit that names `download`.';
 
 export async function mediateResourceRead(exchange: Exchange, call: Call): Promise<Shaped> {
   const { decision } = exchange;
@@ -64,7 +65,10 @@ export async function mediateSubscribe(exchange: Exchange, call: Call): Promise<
 }
 
 /** It always succeeds. If the agent may no longer subscribe, the server is not told, and its updates go no further. */
-export async function mediateUnsubscribe(exchange: Exchange, { operation, arguments: given, fixed }: Call): Promise<Shaped> {
+export async function mediateUnsubscribe(
+  exchange: Exchange,
+  { operation, arguments: given, fixed }: Call,
+): Promise<Shaped> {
   const slice = exchange.slice('subscribe', operation.resource);
   const [plan] = await planBeside(exchange, slice, [{ uri: { normal: String(fixed.get('uri')) } }]);
   if (plan) await serverOf(exchange).unsubscribe(String(given['uri']));
@@ -98,11 +102,13 @@ export async function passNamed(exchange: Exchange, call: Call, actions: readonl
     const plan = subjects.map(planFor).reduce(meetPlans);
     const view = exchange.view(resource, plan.restriction);
     const refuse = (why: string, cause: string) => exchange.denial({ why, cause, matches: plan.matches });
-    if (plan.gate === 'defer' && !mayHold) throw refuse('it would be held', 'It needs an approval, and cannot wait for one.');
+    if (plan.gate === 'defer' && !mayHold)
+      throw refuse('it would be held', 'It needs an approval, and cannot wait for one.');
     const text = resource.fields.get('text');
     if (text && !patternsOn(view, 'text')) throw refuse('`text` is hidden', `${hiddenField(text, view.get('text'))}.`);
     // To find the resource, or none, would test a guess at the masked text.
-    if (!isShownWhole(view, row.get('uri'))) throw refuse('a mask fires in the URI', 'The URI holds text that is masked for you.');
+    if (!isShownWhole(view, row.get('uri')))
+      throw refuse('a mask fires in the URI', 'The URI holds text that is masked for you.');
     ledger.count(subjects);
     const record = String(row.get(resource.title ?? '') ?? '').slice(0, 200);
     const describe = () => ({ shape: [call.key, readShape(resource, plan)], facts: row, review: { record } });

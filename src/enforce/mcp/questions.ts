@@ -45,7 +45,11 @@ export interface Question {
 }
 
 /** Throws a `Fault` if the agent may not be asked. */
-export async function shapeQuestion(exchange: Exchange, { method, params }: ServerMessage, asker: Asker): Promise<Question> {
+export async function shapeQuestion(
+  exchange: Exchange,
+  { method, params }: ServerMessage,
+  asker: Asker,
+): Promise<Question> {
   const { source, operations } = asker;
   const kind = QUESTIONS.get(method);
   const view = kind && mayAnswer(exchange, kind) && (await passAside(exchange, FEATURE_TYPES[kind], 'get', { source }));
@@ -70,7 +74,9 @@ export async function shapeAnswer(exchange: Exchange, question: Question, result
   if (kind === 'elicitation' && (action === 'decline' || action === 'cancel')) return { action };
   if (kind === 'elicitation' && action !== 'accept') throw badRequest('`action` must be accept, decline or cancel');
   const given =
-    kind === 'sampling' ? readSample(result) : readFilled(valueAt(params, ['requestedSchema', 'properties']), result['content']);
+    kind === 'sampling'
+      ? readSample(result)
+      : readFilled(valueAt(params, ['requestedSchema', 'properties']), result['content']);
   if (writes && valueHoldsPlaceholder(given))
     throw badRequest("the answer holds a mask's placeholder, and saving it would destroy the original text");
 
@@ -82,9 +88,17 @@ export async function shapeAnswer(exchange: Exchange, question: Question, result
   const operation = featureOperation(question.method, 'answer', resource);
   const call = { ...BARE_CALL, operation, fixed: new Map([['source', source]]), input: new Map([['answer', text]]) };
   const view = await passNamed(exchange, call, ['answer', 'get']);
-  const [field, patterns, strictest] = [resource.fields.get('answer'), patternsOn(view, 'answer'), decision.plan?.restriction];
+  const [field, patterns, strictest] = [
+    resource.fields.get('answer'),
+    patternsOn(view, 'answer'),
+    decision.plan?.restriction,
+  ];
   if (!field || !patterns || !strictest || !boundsOf({ loosest: [strictest], strictest }, field))
-    throw exchange.denial({ why: '`answer` may not be written', cause: 'You may not write `answer`.', matches: decision.matches });
+    throw exchange.denial({
+      why: '`answer` may not be written',
+      cause: 'You may not write `answer`.',
+      matches: decision.matches,
+    });
   if (patterns.length > 0 && valueAt(given, ['content', 'data']) !== undefined)
     throw denied('masks cannot read the answer', 'Masks cannot read an answer that is not text.');
   const masked = objectOf(maskValue(given, patterns));
@@ -92,16 +106,27 @@ export async function shapeAnswer(exchange: Exchange, question: Question, result
 }
 
 /** `includeContext` is left out: with it the server would get what the agent has read from others. */
-async function shapeSampling(exchange: Exchange, params: JsonObject, source: string, patterns: readonly Pattern[]): Promise<JsonObject> {
+async function shapeSampling(
+  exchange: Exchange,
+  params: JsonObject,
+  source: string,
+  patterns: readonly Pattern[],
+): Promise<JsonObject> {
   const { maxTokens, temperature } = numbersOf(params, 'maxTokens', 'temperature');
-  if (maxTokens === undefined || params['tools'] !== undefined) throw badUpstream('the request for sampling is not supported');
+  if (maxTokens === undefined || params['tools'] !== undefined)
+    throw badUpstream('the request for sampling is not supported');
   const { modelPreferences: wishes, stopSequences: stops } = params;
   const hints = listOf(member(wishes, 'hints')).map((hint) => maskValue(textsOf(hint, 'name'), patterns));
   const priorities = numbersOf(wishes, 'costPriority', 'speedPriority', 'intelligencePriority');
   return {
     messages: await shapeMessages(exchange, listOf(params['messages']), { source, patterns }),
     ...objectOf(maskValue(textsOf(params, 'systemPrompt'), patterns)),
-    stopSequences: Array.isArray(stops) ? maskValue(stops.filter((one) => typeof one === 'string'), patterns) : undefined,
+    stopSequences: Array.isArray(stops)
+      ? maskValue(
+          stops.filter((one) => typeof one === 'string'),
+          patterns,
+        )
+      : undefined,
     modelPreferences: isObject(wishes) ? { hints, ...priorities } : undefined,
     maxTokens,
     temperature,
@@ -109,7 +134,10 @@ async function shapeSampling(exchange: Exchange, params: JsonObject, source: str
 }
 
 /** Only a form. What a user gives to a URL would not pass the proxy. */
-function shapeElicitation({ mode = 'form', message, requestedSchema }: JsonObject, patterns: readonly Pattern[]): JsonObject {
+function shapeElicitation(
+  { mode = 'form', message, requestedSchema }: JsonObject,
+  patterns: readonly Pattern[],
+): JsonObject {
   const form = readForm(requestedSchema);
   if (mode !== 'form' || typeof message !== 'string' || !form) throw badUpstream('the elicitation is no form');
   // A default is masked as the value of its field is, which for `password` is whatever it holds.
@@ -117,13 +145,19 @@ function shapeElicitation({ mode = 'form', message, requestedSchema }: JsonObjec
     const usual = { [name]: member(property, 'default') ?? null };
     return [name, { ...objectOf(property), ...(maskValue(usual, patterns) !== usual && { default: undefined }) }];
   });
-  return objectOf(maskValue({ message, requestedSchema: { ...form, properties: Object.fromEntries(properties) } }, patterns));
+  return objectOf(
+    maskValue({ message, requestedSchema: { ...form, properties: Object.fromEntries(properties) } }, patterns),
+  );
 }
 
 /** Whether a question takes only yes or no, and for nothing that the connector knows by name. */
 function onlyConfirms(params: JsonObject, { resource, arguments: declared }: Operation): boolean {
   const properties = valueAt(params, ['requestedSchema', 'properties']);
-  const known = [...resource.fields.keys(), ...resource.inputs.keys(), ...allArguments(declared).map(({ name }) => name)];
+  const known = [
+    ...resource.fields.keys(),
+    ...resource.inputs.keys(),
+    ...allArguments(declared).map(({ name }) => name),
+  ];
   const isFlag = ([name, property]: [string, Json | undefined]): boolean =>
     member(property, 'type') === 'boolean' && !known.some((one) => fold(one) === fold(name));
   return isObject(properties) && Object.entries(properties).every(isFlag);
@@ -135,7 +169,13 @@ function readSample(result: JsonObject): JsonObject {
   const keys = type === 'text' ? ['text'] : type === 'image' || type === 'audio' ? ['data', 'mimeType'] : [];
   const [content, rest] = [textsOf(block, ...keys), textsOf(result, 'model', 'stopReason')];
   const role = ROLES.find((one) => one === result['role']);
-  if (keys.length === 0 || keys.some((key) => content[key] === undefined) || others.length > 0 || !role || !('model' in rest))
+  if (
+    keys.length === 0 ||
+    keys.some((key) => content[key] === undefined) ||
+    others.length > 0 ||
+    !role ||
+    !('model' in rest)
+  )
     throw badRequest('the answer must have a `role`, a `model`, and one block of text, image or audio');
   return { role, content: { type, ...content }, ...rest };
 }

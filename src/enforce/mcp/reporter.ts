@@ -89,7 +89,8 @@ export class Reporter {
     this.#beats++;
     if (outbox.isBehind) return;
     const mayRelay = usable(this.#exchange, 'Progress', 'get') && this.#conversation.askerAt(this.#exchange).patterns;
-    if (this.client.progressToken !== undefined && !mayRelay && !this.#relaysProgress) void this.#report({ progress: this.#beats });
+    if (this.client.progressToken !== undefined && !mayRelay && !this.#relaysProgress)
+      void this.#report({ progress: this.#beats });
     else if (outbox.sent > 0 || this.#beats * beatOf(this.#exchange) > this.#exchange.upstream.config.timeoutMs)
       void outbox.send(KEEP_ALIVE);
   }

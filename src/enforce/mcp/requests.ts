@@ -38,7 +38,10 @@ export async function mediateRequest(exchange: Exchange, request: McpRequest, wi
   switch (ask.kind) {
     case 'initialize': {
       const hello = reply({ protocolVersion: client.revision, ...introduce(exchange), serverInfo: IMPLEMENTATION });
-      return { ...hello, headers: { ...hello.headers, [SESSION_HEADER]: await sessionFor(exchange, request, ask.traits) } };
+      return {
+        ...hello,
+        headers: { ...hello.headers, [SESSION_HEADER]: await sessionFor(exchange, request, ask.traits) },
+      };
     }
     case 'discover':
       return reply(uncached(wire, { supportedVersions: [...VERSIONS], ...introduce(exchange) }));
@@ -47,7 +50,8 @@ export async function mediateRequest(exchange: Exchange, request: McpRequest, wi
     case 'ping':
       return reply({});
     case 'set_level':
-      if (!usable(exchange, 'Log', 'get')) throw denied('the agent may get no log', 'No rule gives you `get` on `Log`.');
+      if (!usable(exchange, 'Log', 'get'))
+        throw denied('the agent may get no log', 'No rule gives you `get` on `Log`.');
       await serverOf(exchange).setLogLevel(ask.level);
       return reply({});
     case 'listen':
@@ -82,7 +86,8 @@ function introduce(exchange: Exchange): JsonObject {
 /** An endpoint of several upstreams opens each under one id. */
 async function sessionFor({ services, principal }: Exchange, { client }: McpRequest, traits: string): Promise<string> {
   const { session = '' } = client;
-  const isGood = session.startsWith(`${traits}.`) && (await services.sessionIds.stateOf(principal.name, session)) === 'open';
+  const isGood =
+    session.startsWith(`${traits}.`) && (await services.sessionIds.stateOf(principal.name, session)) === 'open';
   return isGood ? session : services.sessionIds.issue(principal.name, traits);
 }
 
@@ -93,7 +98,9 @@ async function endSession(exchange: Exchange, client: McpRequest['client'] & { s
   for (const stream of activity.streamsIn(client)) stream.stop();
   // To cancel a write would leave its outcome in doubt.
   for (const one of activity.callsIn(client)) if (one.call.operation.kind !== 'write') one.cancel();
-  serverOf(exchange).close().catch(() => undefined);
+  serverOf(exchange)
+    .close()
+    .catch(() => undefined);
 }
 
 /** The call was judged and sent when it was first made. Only its answer is new. */

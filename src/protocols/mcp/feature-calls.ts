@@ -99,7 +99,11 @@ function readCompletion({ ref, argument, context }: JsonObject, resource: Resour
   const rest = { argument: asked, context: others === undefined ? undefined : { arguments: given } };
   if (resource.name === 'Prompt') {
     const prompt = textIn(member(ref, 'name'), 'ref.name');
-    return { arguments: { ref: { type: 'ref/prompt', name: prompt }, ...rest }, fixed: new Map([['name', prompt]]), input };
+    return {
+      arguments: { ref: { type: 'ref/prompt', name: prompt }, ...rest },
+      fixed: new Map([['name', prompt]]),
+      input,
+    };
   }
   if (member(ref, 'type') !== 'ref/resource') throw badRequest('`ref.type` must be `ref/prompt` or `ref/resource`');
   const uri = textIn(member(ref, 'uri'), 'ref.uri');
@@ -107,7 +111,10 @@ function readCompletion({ ref, argument, context }: JsonObject, resource: Resour
 }
 
 /** Each is text. Policy reads those that the connector declares as `inputs` of `Prompt`. */
-function readPromptArguments(value: Json | undefined, { inputs }: Resource): { given: JsonObject; input: Call['input'] } {
+function readPromptArguments(
+  value: Json | undefined,
+  { inputs }: Resource,
+): { given: JsonObject; input: Call['input'] } {
   const given = { ...objectWith(value ?? {}, '`arguments`') };
   const input = new Map<string, Value>();
   for (const [name, one] of Object.entries(given)) {

@@ -32,7 +32,12 @@ export function answer(request: WireRequest, id: RpcId | null, result: JsonObjec
 /** A question as revision 2026-07-28 asks it. The client makes its call again, with the answer under `key`. */
 export function inputRequired(id: RpcId | null, key: string, { method, params }: ServerMessage): Reply {
   const _meta = { [META.server]: IMPLEMENTATION };
-  return resultReply(id, { resultType: 'input_required', inputRequests: { [key]: { method, params } }, requestState: key, _meta });
+  return resultReply(id, {
+    resultType: 'input_required',
+    inputRequests: { [key]: { method, params } },
+    requestState: key,
+    _meta,
+  });
 }
 
 /** An answer is one agent's, and lasts no longer than the bundle. */

@@ -2,7 +2,15 @@ import { isObject, member, type JsonObject } from '../../shape/json.ts';
 import { denied, Fault } from '../../wire/fault.ts';
 import { header, type WireRequest } from '../../wire/http.ts';
 import { parseAgentJson } from '../../wire/json.ts';
-import { INVALID_PARAMS, INVALID_REQUEST, PARSE_ERROR, readRequest, RpcFault, withCode, type RpcRequest } from '../../wire/json-rpc.ts';
+import {
+  INVALID_PARAMS,
+  INVALID_REQUEST,
+  PARSE_ERROR,
+  readRequest,
+  RpcFault,
+  withCode,
+  type RpcRequest,
+} from '../../wire/json-rpc.ts';
 import { cite } from '../../wire/message.ts';
 import { fromHeader, HEADER_MISMATCH, META, MODERN, UNSUPPORTED_VERSION, VERSIONS } from '../../wire/mcp.ts';
 

@@ -54,7 +54,11 @@ function pageResult(
 }
 
 /** The result for one shaped record, or for a write that returns none. */
-function recordResult(tool: Operation, shaped: JsonObject | undefined, blocks: readonly PlacedBlock[]): JsonObject & { content: JsonObject[] } {
+function recordResult(
+  tool: Operation,
+  shaped: JsonObject | undefined,
+  blocks: readonly PlacedBlock[],
+): JsonObject & { content: JsonObject[] } {
   const value = tool.field ? valueAt(shaped, tool.field.path) : shaped;
   if (!isStructured(tool)) {
     const isWhole = tool.from === 'whole';
