@@ -5,6 +5,7 @@ import { BackendFault, denied, Fault } from '../wire/fault.ts';
 import type { Reply, WireRequest } from '../wire/http.ts';
 import { RpcFault } from '../wire/json-rpc.ts';
 import type { Exchange } from './exchange.ts';
+import { withExpansions } from './expansions.ts';
 import { mediateContent } from './file-content.ts';
 import { mediateInfo } from './info.ts';
 import { mediateComposite, type MediateInner } from './inner-calls.ts';
@@ -61,7 +62,7 @@ export async function mediate(
     decision.enter('plan');
     const run = mcp ? prepareCall(exchange, mcp, decoded, mediateCall) : mediateCall;
     call = tap?.(decoded, exchange) ?? decoded;
-    const shaped = await run(exchange, call);
+    const shaped = await withExpansions(exchange, call, await run(exchange, call));
     const result = (decision.result = decision.omitted ? { ...shaped, omitted: [...decision.omitted] } : shaped);
     return withOmissions(withNotice(protocol.encode(call, result, context), call, result), result);
   } catch (thrown) {
