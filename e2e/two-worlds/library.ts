@@ -23,7 +23,7 @@ function rules(dice: Dice, { holds }: { holds: boolean }) {
   const [resource, prompt, note] = [writer('Resource'), writer('Prompt'), writer('Note', mask('body'))];
   resource.forbid([], when('resource.uri like "file:///private/*" || resource.uri like "*/pay"'));
   prompt.forbid([], when('resource.name == "payroll"'));
-  if (holds) resource.hold(['get'], when('resource.uri like "*/plan"'));
+  if (holds) resource.hold(['get'], when('resource.uri like "*/plan" || resource.uri like "*/b"'));
   const hidden = dice.pick(['rows', 'rows', 'field', 'nothing']);
   if (hidden === 'rows') note.forbid([], when('resource.team == "HR"'));
   if (hidden === 'field') note.restrict([], { mask_fields: 'team' });
@@ -70,6 +70,7 @@ function read(dice: Dice): Step {
   const uri = `file:///${folder}/${dice.pick([...NAMES, ''])}`;
   return dice.either(
     () => step('read', 'resources/read', { uri }),
+    () => step('read', 'resources/read', { uri: `file:///docs/${dice.pick(NAMES)}` }),
     () => step('read', dice.pick(['resources/list', 'resources/templates/list'])),
     () => step('prompt', 'prompts/list'),
     () => step('prompt', 'prompts/get', { name: dice.pick(PROMPTS) }),
