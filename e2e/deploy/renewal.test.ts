@@ -5,6 +5,7 @@ import { createServer, get } from 'node:https';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
+import { launchEnvoy } from '../../src/envoy/launch.ts';
 import { freePort } from '../testing/ports.ts';
 import { spawnObpe } from '../testing/program.ts';
 import { startRig } from '../transport/testing/rig.ts';
@@ -46,6 +47,19 @@ test('a listener takes a renewed certificate from a Secret, and new authorities 
   } finally {
     await rig.stop();
   }
+});
+
+test('a key that is not the certificate’s stops the start', async () => {
+  const tls = { cert: join(folder, 'odd.crt'), key: join(folder, 'odd.key') };
+  for (const part of ['cert', 'key']) writeFileSync(tls[part], selfSigned('obpe.test')[part]);
+  const settings = {
+    listen: { host: '127.0.0.1', port: await freePort() },
+    processor: { socket: 'none' },
+    identity: {},
+    upstreams: [],
+    tls,
+  };
+  await expect(launchEnvoy(settings, () => undefined)).rejects.toThrow('odd.crt: not a PEM certificate, or `tls.key`');
 });
 
 test('the injector renews its certificate, is trusted throughout, and keeps another replica’s authority', async () => {

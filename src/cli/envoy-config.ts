@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { loadConfig } from '../config/load.ts';
 import { unwritable } from '../config/text-file.ts';
+import { LoadError } from '../connector/problem.ts';
 import { writeBootstrap } from '../envoy/bootstrap-file.ts';
 import { envoyConfig } from '../envoy/config.ts';
 
@@ -15,7 +16,7 @@ export function envoyConfigCommand(): Command {
       try {
         writeBootstrap(output, bootstrap);
       } catch (error) {
-        throw unwritable(output, error);
+        throw error instanceof LoadError ? error : unwritable(output, error);
       }
     });
 }

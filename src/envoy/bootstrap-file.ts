@@ -1,6 +1,9 @@
-import { existsSync, writeFileSync } from 'node:fs';
+import { X509Certificate } from 'node:crypto';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { createSecureContext } from 'node:tls';
 import { z } from 'zod';
+import { LoadError } from '../connector/problem.ts';
 import { typed } from './parts.ts';
 
 const fileName = z.object({ filename: z.string() });
@@ -30,6 +33,11 @@ export function writeBootstrap(file: string, bootstrap: object): void {
     if (!context) return value;
     const { tls_certificates, validation_context: clients, ...rest } = context;
     const [own] = tls_certificates;
+    const pair = [own.certificate_chain.filename, own.private_key.filename] as const;
+    check(pair, 'not a PEM certificate, or `tls.key` is not its key', ([cert, key]) =>
+      createSecureContext({ cert, key }),
+    );
+    if (clients) check([clients.trusted_ca.filename], 'not a PEM certificate', ([ca = '']) => new X509Certificate(ca));
     return {
       ...rest,
       tls_certificate_sds_secret_configs: [watched('tls_certificate', own, own.certificate_chain.filename)],
@@ -39,6 +47,21 @@ export function writeBootstrap(file: string, bootstrap: object): void {
   };
   const node = { id: 'obpe', cluster: 'obpe' };
   writeFileSync(file, `${JSON.stringify({ node, ...bootstrap }, moveSecrets, 2)}\n`);
+}
+
+/** Envoy starts even if a watched file is unusable, and then refuses every client. Files that are not here yet pass. */
+function check(files: readonly [string, ...string[]], message: string, load: (texts: string[]) => unknown): void {
+  let texts: string[];
+  try {
+    texts = files.map((file) => readFileSync(file, 'utf8'));
+  } catch {
+    return;
+  }
+  try {
+    load(texts);
+  } catch {
+    throw new LoadError([{ file: files[0], message }]);
+  }
 }
 
 /** Kubernetes updates a volume by replacing the link `..data` at its root, which may be above the file's folder. */

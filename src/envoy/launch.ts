@@ -43,7 +43,12 @@ export async function runEnvoy(bootstrap: object, notice: (line: string) => void
   const folder = await mkdtemp(join(tmpdir(), 'obpe-envoy-'));
   const file = join(folder, 'envoy.json');
   const admin = join(folder, 'admin');
-  writeBootstrap(file, { ...bootstrap, admin: { address: { pipe: { path: admin } } } });
+  try {
+    writeBootstrap(file, { ...bootstrap, admin: { address: { pipe: { path: admin } } } });
+  } catch (error) {
+    await rm(folder, { recursive: true });
+    throw error;
+  }
 
   // Detached, so that Ctrl-C reaches only this process, which drains first.
   const child = spawn('/bin/sh', ['-c', TETHER, folder, binary, '--config-path', file, ...FLAGS], {
