@@ -119,3 +119,17 @@ test('an action that is an `update` too says so, and is denied without one', () 
   expect(linking('link')).toMatchObject([{ gate: 'deny' }]);
   expect(accessText(linking('link', 'update'))).toMatch(/link +permit +also needs update/);
 });
+
+test('a file shows the masks that it takes from its parent', () => {
+  const files = '@id("files") permit (principal, action, resource is Attachment);';
+  const fieldsUnder = (annotations) =>
+    accessIn(setOf({ 'owner/jira.cedar': permit('read', 'get', '', annotations) + files })).find(
+      ({ resource, action }) => resource === 'Attachment' && action === 'get',
+    ).fields;
+  expect(fieldsUnder('')).toMatchObject({ filename: 'shown', text: 'shown', size: 'shown' });
+  expect(fieldsUnder('@pattern_mask_fields("description") @pattern_mask_rules("secrets")')).toMatchObject({
+    filename: 'masks secrets',
+    text: 'masks secrets',
+    size: 'stripped*',
+  });
+});

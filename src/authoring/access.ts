@@ -1,6 +1,7 @@
 import type { Field } from '../connector/model.ts';
 import { and, not, type Predicate } from '../plan/predicate.ts';
 import type { Restriction } from '../plan/restriction.ts';
+import { fileEffects } from './analysis/file-rules.ts';
 import { anyOf, grantOf, isWrite, reachesParent, reachOf, type Cell, type Grant } from './analysis/grant.ts';
 import { dropsWrite, protectionsOf, strips, type Protection } from './analysis/protection.ts';
 import { exceeds, solve } from './analysis/solve.ts';
@@ -49,7 +50,8 @@ function accessOf(cell: Cell): Access {
   const { principal, upstream, resource, action } = cell;
   const inheritsFrom = resource.inherits ? resource.parent : undefined;
   const place = { principal: principal.name, upstream: upstream.name, resource: resource.name, action, inheritsFrom };
-  const own = grantOf(cell);
+  const granted = grantOf(cell);
+  const own = { ...granted, effects: [...granted.effects, ...fileEffects(cell)] };
   const writing = [...resource.fields.values()].filter(({ write }) => write?.action === action);
   const alsoNeeds = writing.length > 0 && writing.every(({ write }) => write?.beyondUpdate) ? 'update' : undefined;
   const reached = isWrite(action) && action !== 'create' && own.rows !== false;
@@ -60,7 +62,9 @@ function accessOf(cell: Cell): Access {
   const where = inWords(grant.rows);
   const held = share(grant, ({ approverGroups }) => approverGroups.size > 0);
   const fields = [...resource.fields.values()].filter((field) =>
-    isWrite(action) ? writes(action, field) : field.path.length > 0,
+    isWrite(action)
+      ? writes(action, field)
+      : field.path.length > 0 || (action === 'get' && field === resource.file?.text),
   );
   return {
     ...place,

@@ -5,8 +5,6 @@ import { pageAt } from './page-offset.ts';
 import { backendCount, bindingOf, hasTotal, pass, scannerAt, totalOf, type Page, type Scan } from './scan.ts';
 import { FIRST, stopped } from './scanner.ts';
 
-export type { Scan };
-
 /** Reads the backend's rows until the page is full. All that it says of other pages is counted in visible rows. */
 export function fillPage(exchange: Exchange, scan: Scan): Promise<Page> {
   const { start = { offset: 0 }, counts } = scan.call.page ?? {};

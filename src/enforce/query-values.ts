@@ -5,6 +5,7 @@ import { maskText } from '../shape/mask-text.ts';
 import type { Pattern } from '../shape/patterns.ts';
 import type { Exchange } from './exchange.ts';
 import { staticPermissions } from './permissions.ts';
+import { possibleMasks } from './possible-masks.ts';
 
 const MAX_OWNERS = 3;
 
@@ -28,10 +29,5 @@ export function checkNames(exchange: Exchange, values: readonly NamedValue[]): v
 function ownersPatterns(exchange: Exchange, { belongsTo }: Resource, depth = 1): Pattern[] {
   if (belongsTo?.resource === undefined || depth > MAX_OWNERS) return [];
   const owner = exchange.resource(belongsTo.resource);
-  const strictest = staticPermissions(exchange.slice('get', owner))?.strictest;
-  const view = strictest && exchange.view(owner, { ...strictest, fields: undefined });
-  return [
-    ...belongsTo.fields.flatMap((name) => view?.get(name)?.patterns ?? []),
-    ...ownersPatterns(exchange, owner, depth + 1),
-  ];
+  return [...possibleMasks(exchange, owner, belongsTo.fields), ...ownersPatterns(exchange, owner, depth + 1)];
 }
