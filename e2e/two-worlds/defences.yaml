@@ -175,7 +175,7 @@
 # Writes
 - name: 404 for a write to a hidden record
   backend: servicenow
-  case: 6
+  case: 5
   file: enforce/write-plan.ts
   find: 'throw exchange.hidden(matches);'
   put: "throw exchange.denial({ why: '' });"
@@ -193,7 +193,7 @@
   put: 'false ? await resolveReference'
 - name: a reference written by its label as a query on its table
   backend: servicenow
-  case: 76
+  case: 7
   file: enforce/write-values.ts
   find: 'title && !isOpen(exchange, resource, title)'
   put: 'false'
@@ -295,49 +295,49 @@
 # ServiceNow
 - name: rewriting a text search to the visible columns
   backend: servicenow
-  case: 31
+  case: 2
   file: enforce/query.ts
   find: "leaf.kind === 'search' ? expand(leaf) : leaf"
   put: 'leaf'
 - name: checking each step of a dot-walk
   backend: servicenow
-  case: 4
+  case: 10
   file: enforce/query.ts
   find: '!checkWalk(exchange, path)'
   put: 'false'
 - name: a term through a hidden record as false
   backend: servicenow
-  case: 16
+  case: 10
   file: enforce/doubts.ts
   find: "return end === 'hidden';"
   put: 'return false;'
 - name: a term on masked text in a referenced record as false
   backend: servicenow
-  case: 100
+  case: 90
   file: enforce/doubts.ts
   find: 'return term.reads.length > 1 || !language?.settles(term, visible);'
   put: 'return false;'
 - name: sorting by a reference in the proxy
   backend: servicenow
-  case: 16
+  case: 36
   file: enforce/order.ts
   find: 'query.walks.includes(path) || '
   put: ''
 - name: sorting by masked text in the proxy
   backend: servicenow
-  case: 0
+  case: 12
   file: enforce/order.ts
   find: ' || maskOn(path))'
   put: ')'
 - name: statistics from shaped rows
   backend: servicenow
-  case: 29
+  case: 9
   file: enforce/list.ts
   find: "await shape(await readWhole(exchange, scan, 'for statistics'))"
   put: "await readWhole(exchange, scan, 'for statistics')"
 - name: an approval or a group member hidden with its record
   backend: servicenow
-  case: 1
+  case: 4
   file: enforce/sieve.ts
   find: 'owned ? owned[index] :'
   put: 'owned?.[index] ??'

@@ -7,7 +7,7 @@ import type { OpenStage, Stage } from './stage.ts';
 import { transcriptOf, type Entry } from './transcript.ts';
 
 /** Loading a bundle costs as much as many calls, so each serves this many cases. */
-export const CASES_PER_BUNDLE = 5;
+const CASES_PER_BUNDLE = 5;
 const STEPS_PER_CASE = 12;
 
 /** A call that told the two worlds apart, or whose reply failed its own check. */

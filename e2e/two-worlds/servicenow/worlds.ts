@@ -9,6 +9,9 @@ import { dotWalk, join, serviceNowRead } from './reads.ts';
 import { columnOf, countOf, nameOf, TABLES, type TableName } from './tables.ts';
 import { batch, edit, NEWEST } from './writes.ts';
 
+/** The dice seldom give a term that reads a reference's display value with no dot-walk. */
+const BY_DISPLAY_VALUE: Step = { method: 'GET', path: '/api/now/table/incident?sysparm_query=caller_idLIKEa' };
+
 const JOURNALS = ['comments', 'work_notes'];
 
 export function serviceNowWorlds(rules: Rules[], dice: Dice): Worlds {
@@ -47,6 +50,7 @@ export function serviceNowWorlds(rules: Rules[], dice: Dice): Worlds {
       join(dice),
       batch(dice, incident.permitsWrites),
       ...(user.permitsWrites ? [edit(dice, 'sys_user')] : []),
+      BY_DISPLAY_VALUE,
     ],
   };
 }
