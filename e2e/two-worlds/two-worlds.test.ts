@@ -40,6 +40,7 @@ const RUNS = {
   },
   github: { seed: 1, expected: EVERYWHERE },
   mcp: { seed: 1, expected: JIRA },
+  'mcp-library': { seed: 1, expected: ['read', 'prompt', 'completion', 'streamed', 'polled result'] },
   'notes-rest': { seed: 4, expected: NOTES },
   'notes-mcp': { seed: 4, expected: NOTES },
   'jira-attachments': { seed: 1, expected: FILES },
