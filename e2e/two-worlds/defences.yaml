@@ -349,13 +349,13 @@
   put: 'owned[index]?.patterns ?? []]'
 - name: a comparison with a reference's label as a read of its record
   backend: servicenow
-  case: 91
+  case: 0
   file: query/encoded/bind.ts
   find: 'comparesIds(term) ? pathOf'
   put: 'true ? pathOf'
 - name: a total that counts visible rows
   backend: servicenow
-  case: 5
+  case: 0
   file: enforce/scan.ts
   find: 'scan.dropsNone && backendTotal !== undefined'
   put: 'backendTotal !== undefined'
@@ -421,7 +421,7 @@
   put: ' ? parent'
 - name: the check of a file's owner before its content
   backend: servicenow-attachments
-  case: 3
+  case: 1
   file: enforce/file-content.ts
   find: 'const [ownership] = await findOwners(exchange, call, resource, [record.raw]);'
   put: 'const ownership = { patterns: [] };'
