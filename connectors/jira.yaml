@@ -274,7 +274,7 @@ resources:
       watchers:
         type: json
         masked_with: [assignee, reporter]
-        write: {}
+        write: { guarded_with: [assignee] }
         show:
           - self
           - isWatching

@@ -143,6 +143,10 @@ describe.each(['cloud', 'datacenter'])('on %s', (site) => {
       expect((await call('GET', hidden)).status).toBe(404);
   });
 
+  test('a guard on `reporter` leaves watchers free', async () => {
+    expect((await call('POST', 'api/2/issue/ENG-1/watchers', '"u-1"')).status).toBe(204);
+  });
+
   test('worklogs are chosen by when they started', async () => {
     const [after, before] = [2, 9].map((day) => Date.parse(`2026-03-0${day}`));
     const page = await get(`api/2/issue/ENG-1/worklog?startedAfter=${after}`);

@@ -5,6 +5,7 @@ import { gitHub } from './github.ts';
 import { jira } from './jira/index.ts';
 import { jiraPlanning } from './jira/planning/index.ts';
 import { library } from './library.ts';
+import { jiraReferred } from './jira/planning/referred.ts';
 import { mcp } from './mcp.ts';
 import { notesMcp, notesRest } from './notes/index.ts';
 import { serviceNow } from './servicenow/index.ts';
@@ -14,6 +15,8 @@ export const BACKENDS: readonly Backend[] = [
   jira('datacenter'),
   jiraPlanning('cloud'),
   jiraPlanning('datacenter'),
+  jiraReferred('cloud'),
+  jiraReferred('datacenter'),
   serviceNow,
   gitHub,
   mcp,

@@ -19,6 +19,7 @@ const PLANNING = [
   'agile',
   'later page',
 ];
+const REFERRED = ['read', 'write', 'read after a write', 'query', 'metadata', 'agile', 'desk'];
 const NOTES = [
   ...EVERYWHERE,
   'get by another field',
@@ -34,6 +35,8 @@ const RUNS = {
   'jira-datacenter': { seed: 3, expected: JIRA },
   'jira-planning-cloud': { seed: 1, expected: PLANNING },
   'jira-planning-datacenter': { seed: 1, expected: PLANNING },
+  'jira-referred-cloud': { seed: 1, expected: REFERRED },
+  'jira-referred-datacenter': { seed: 1, expected: REFERRED },
   servicenow: {
     seed: 1,
     expected: [...EVERYWHERE, 'statistics', 'dot-walk', 'approval', 'further table', 'task table', 'join', 'batch'],

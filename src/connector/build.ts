@@ -99,7 +99,8 @@ function buildResource(name: string, given: ResourceFile, file: ConnectorFile, a
     }
   };
   check(['title'], given.title);
-  for (const { name: key, follows, maskedWith } of flat) {
+  for (const { name: key, follows, maskedWith, write } of flat) {
+    for (const other of write?.guardedWith ?? []) check(['fields', key, 'write', 'guarded_with'], other);
     for (const other of maskedWith) check(['fields', key, 'masked_with'], other);
     check(['fields', key, 'follows'], follows);
     if (follows && fields.get(follows)?.follows) report(['fields', key, 'follows'], `\`${follows}\` is itself a copy`);
@@ -226,6 +227,7 @@ function buildField(name: string, given: FieldFile, file: ConnectorFile, axes: A
       action: write.action,
       beyondUpdate: write.beyond_update,
       droppable: write.omit === 'keeps',
+      guardedWith: write.guarded_with,
       needsVisible: write.needs_visible,
       clamp: write.clamp,
       keys: write.keys,

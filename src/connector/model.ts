@@ -79,6 +79,8 @@ export interface WriteContract {
   readonly beyondUpdate?: boolean | undefined;
   /** Leaving the field out of a write leaves the stored value alone. */
   readonly droppable: boolean;
+  /** The fields whose guards act on it too, if not those of `maskedWith`. */
+  readonly guardedWith?: readonly string[] | undefined;
   /** The agent must be able to get the record that it sets the field to. */
   readonly needsVisible?: boolean | undefined;
   readonly clamp: 'max' | 'min' | undefined;

@@ -32,6 +32,7 @@ const write = z.strictObject({
     .describe('`keeps`: leaving the field out of a write leaves the stored value alone, so policy may drop it.'),
   clamp: z.enum(['max', 'min']).optional().describe('The direction in which `@clamp` bounds this field.'),
   sensitivity: labelSchema.optional(),
+  guarded_with: names.optional().describe('The fields whose guards act on it too, in place of `masked_with`.'),
   needs_visible: z.boolean().default(false).describe('The agent must be able to get the record that it is set to.'),
   keys: names.optional().describe('For an object value: the sub-keys that can name it, in order of preference.'),
   resolve: z

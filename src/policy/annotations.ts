@@ -140,7 +140,7 @@ export function restrictionsOf(
             return value ? [[field.name, value]] : [];
           }),
         );
-      const isAmong = (field: Field, names: readonly string[], alike = true): boolean =>
+      const isAmong = (field: Field, names: readonly string[], alike?: Alike): boolean =>
         lineage(field, resource, alike).some((name) => names.includes(name));
       const shown = fieldGroups?.flatMap((group) => resource.fieldGroups.get(group) ?? []);
       const copies = own.filter(({ follows }) => follows && shown?.includes(follows));
@@ -149,10 +149,12 @@ export function restrictionsOf(
         fields: shown && new Set([...shown, ...copies.map(({ name }) => name)]),
         masks: byField((field) => maskOf(field, lineage(field, resource), masks)),
         patterns: byField(
-          (field) => isAmong(field, scanned, field.path.length > 0 || field.query.length === 0) && categories,
+          (field) =>
+            isAmong(field, scanned, field.path.length > 0 || field.query.length === 0 ? undefined : () => []) &&
+            categories,
         ),
         writable: writeGroups && new Set(writeGroups.flatMap((group) => resource.writeGroups.get(group) ?? [])),
-        guarded: new Set(own.filter((field) => isAmong(field, guarded)).map(({ name }) => name)),
+        guarded: new Set(own.filter((field) => isAmong(field, guarded, guardedWith)).map(({ name }) => name)),
         clamps: byField((field) => boundsOf(field, clamps.get(field.name)?.map(Number))),
         approverGroups,
       } satisfies PerKind<unknown>;
@@ -161,14 +163,19 @@ export function restrictionsOf(
   );
 }
 
+type Alike = (field: Field) => readonly string[];
+
+const guardedWith: Alike = ({ write, maskedWith }) => write?.guardedWith ?? maskedWith;
+
 /**
- * A field and those whose value it gives away: the one that it repeats, and those that it lies inside. With `alike`,
- * also those that it is `masked_with`. Their pattern masks leave alone a field that only queries have, as it holds no text.
+ * A field and those whose value it gives away: the one that it repeats, and those that it lies inside. Also those that
+ * `alike` gives, which are by default those that it is `masked_with`. Their pattern masks leave alone a field that only
+ * queries have, as it holds no text.
  */
-function lineage(field: Field, resource: Resource, alike = true): string[] {
+function lineage(field: Field, resource: Resource, alike: Alike = ({ maskedWith }) => maskedWith): string[] {
   const sources = new Set([field]);
-  for (const { follows, holder, maskedWith } of sources) {
-    const next = [follows, holder, ...(alike ? maskedWith : [])].filter((name) => name !== undefined);
+  for (const one of sources) {
+    const next = [one.follows, one.holder, ...alike(one)].filter((name) => name !== undefined);
     for (const source of fieldsNamed(resource, next)) sources.add(source);
   }
   return [...sources].map(({ name }) => name);

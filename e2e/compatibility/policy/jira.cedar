@@ -22,3 +22,6 @@ permit (
 
 @id("sprints")
 permit (principal, action in [Action::"create", Action::"update", Action::"transition"], resource is Sprint);
+
+@id("filters")
+permit (principal, action in [Action::"list", Action::"get"], resource is Filter);

@@ -24,12 +24,12 @@ const DESK_PARTS = [
 
 type Parameters = Record<string, unknown>;
 
-const issue = (dice: Dice, last = ISSUES): string => {
+export const issue = (dice: Dice, last = ISSUES): string => {
   const n = dice.int(1, last);
   return dice.chance(0.7) ? String(10_000 + n) : `${dice.pick(PROJECTS)}-${n}`;
 };
-const project = (dice: Dice): string => dice.pick([...PROJECTS, 'ENG', '10002']);
-const link = (dice: Dice): string =>
+export const project = (dice: Dice): string => dice.pick([...PROJECTS, 'ENG', '10002']);
+export const link = (dice: Dice): string =>
   [issue(dice), issue(dice)].map((name) => 10_000 + Number(name.at(-1))).join('') + dice.pick([10_000, 10_003]);
 
 function jql(dice: Dice): string {
