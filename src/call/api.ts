@@ -92,6 +92,9 @@ export interface Codec {
   summarize?(records: readonly JsonObject[], call: Asking, grouping: Grouping | undefined): Json;
   /** The answer if all that they ask for is the number of rows. */
   summarizeCount?(count: number): Json;
+  /** For an approver: what people call a value, such as `In Progress` for `2`, and the path at which they open a record. */
+  label?(wire: Json, field: Field, resource: Resource): string | undefined;
+  pagePath?(record: JsonObject, resource: Resource): string | undefined;
   /** The written value that refers to a record, which has its ids. */
   reference?(record: JsonObject): Json;
   /** One written value in the spelling that policy reads. `get` fetches a path under the call's base. */

@@ -116,6 +116,8 @@ export interface HeldCall {
   readonly state: string;
   /** The path to poll. */
   readonly location: string;
+  /** What approvers chose to tell the agent, where `reply` is the backend's and has no place for that. */
+  readonly told?: string | undefined;
   /** What a plain HTTP call is told: that it is held, why it has no result, or its result. */
   readonly reply: Reply;
 }

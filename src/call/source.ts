@@ -110,6 +110,8 @@ export interface SourceContext {
   readonly relay?: Relay | undefined;
   /** Tells the operator something in the audit line. It must hold no value. */
   note(text: string): void;
+  /** Hears of a failure that is read as a missing record, although the record may be there. */
+  doubt?(fault: Fault): void;
 }
 
 export const START: Position = { offset: 0 };

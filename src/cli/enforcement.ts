@@ -3,7 +3,7 @@ import { clockIn } from '../enforce/clock.ts';
 import { Dispatcher } from '../enforce/dispatcher.ts';
 import { Pipeline } from '../enforce/pipeline.ts';
 import { inBatch } from '../servers/extproc/batch.ts';
-import type { Hold } from '../store/store.ts';
+import type { HoldHead } from '../store/store.ts';
 import { withoutMessage } from '../telemetry/log.ts';
 import { directClient } from '../upstream/http-client.ts';
 import type { Mediator } from '../wire/transport.ts';
@@ -37,6 +37,7 @@ export async function startEnforcement(site: Site, stops: (() => unknown)[]): Pr
     agent: config.identity.kind === 'static' ? config.identity.principal : undefined,
     serves: (hold) => serves(site, hold),
     retentionMs: config.retentionMs,
+    deleteHoldsAfterMs: config.deleteHoldsAfterMs,
     onStore: (error) =>
       error ? log.warn({ cause: error.message }, 'the store is down') : log.info('the store is back'),
   });
@@ -49,7 +50,7 @@ export async function startEnforcement(site: Site, stops: (() => unknown)[]): Pr
 }
 
 /** Processors with other agents or other upstreams may share the store. Their holds are left to them. */
-function serves({ config, bundle }: Site, { agent, upstream }: Hold): boolean {
+function serves({ config, bundle }: Site, { agent, upstream }: HoldHead): boolean {
   const known = config.identity.kind === 'static' || !!bundle.current?.principals.byName.get(agent)?.subjects.length;
   return known && config.upstreams.some(({ name }) => name === upstream);
 }

@@ -18,6 +18,7 @@ export interface Config {
   /** A secret holds a PostgreSQL URL. */
   readonly store: StoreLocation | SecretSource;
   readonly retentionMs: number;
+  readonly deleteHoldsAfterMs: number | undefined;
   /** A file, or standard output. */
   readonly audit: string | undefined;
   readonly timezone: string;

@@ -37,6 +37,7 @@ export function parseConfig(source: Source): Config {
     upstreams: Object.entries(value.upstreams).map(([name, upstream]) => upstreamOf(name, upstream, at)),
     store: storeOf(value.store, at),
     retentionMs: value.retention,
+    deleteHoldsAfterMs: value.delete_holds_after,
     audit: value.audit && at(value.audit),
     approvals: value.approvals && approvalsOf(value.approvals, (given) => secretOf(given, at)),
     timezone: value.timezone,

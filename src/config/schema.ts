@@ -64,6 +64,9 @@ export const configSchema = z.strictObject({
     ])
     .default('sqlite:state/obpe.db'),
   retention: durationSchema.prefault('7d').describe('How long an ended hold keeps its call and its result.'),
+  delete_holds_after: durationSchema
+    .optional()
+    .describe('How long an ended hold keeps its state and its decisions. The default is for ever.'),
   audit: path.optional().describe('A file. The default is standard output.'),
   approvals: approvalsSchema.optional(),
   timezone: z.string().default('UTC'),

@@ -1,32 +1,19 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { FaultCode } from '../wire/fault.ts';
-import { StoreError, type Hold, type HoldState, type Store } from '../store/store.ts';
+import { StoreError, type Hold, type HoldFilter, type HoldHead, type ListedHold, type Store } from '../store/store.ts';
 import type { Audit } from '../telemetry/audit.ts';
 import type { Metrics } from '../telemetry/metrics.ts';
-import type { Approval } from './exchange.ts';
-import { storedResult } from './hold-result.ts';
+import { dispatch, tryOut, type Attempt } from './dispatch.ts';
+import { parseSummary } from './hold-summary.ts';
 import type { Pipeline } from './pipeline.ts';
-import { parseSnapshot } from './snapshot.ts';
 
 const POLL_MS = 250;
-const RETRY_MS = 3000;
+/** How long a hold is left alone after an exception. */
+const REST_MS = 3000;
 const SWEEP_MS = 10_000;
+/** How long a stop waits for the store to take the outcome of a call that was sent. */
+const STOP_MS = 10_000;
 const MAX_AT_ONCE = 16;
 const PAGE = 50;
-/** A tool that reports progress may outlast the lease that its hold was claimed with. */
-const RENEWAL = { everyMs: 3000, leaseMs: 10_000 };
-
-/** Planned again, the call is refused for a reason that waiting will not cure. */
-const INVALIDATING: readonly FaultCode[] = [
-  'denied',
-  'forbidden',
-  'not_found',
-  'bad_request',
-  'too_large',
-  'unsupported_media',
-];
-/** The call was sent, and the answer does not say whether it took effect. */
-const UNCERTAIN: readonly FaultCode[] = ['bad_upstream', 'upstream_timeout', 'unavailable', 'internal'];
 
 export interface DispatcherOptions {
   readonly pipeline: Pipeline;
@@ -34,8 +21,9 @@ export interface DispatcherOptions {
   /** The one agent that this processor serves, if it has a static identity. */
   readonly agent: string | undefined;
   /** Whether this processor is one that the hold's call could have come to. */
-  serves(hold: Hold): boolean;
+  serves(hold: HoldHead): boolean;
   readonly retentionMs: number;
+  readonly deleteHoldsAfterMs?: number | undefined;
   readonly audit: Audit;
   readonly metrics?: Metrics | undefined;
   onError(error: unknown): void;
@@ -43,13 +31,17 @@ export interface DispatcherOptions {
   onStore?(error: StoreError | undefined): void;
 }
 
-/** Sends approved calls, each at most once, and ends the holds that are overdue. */
+/** Sends approved calls, checks pending ones for their approvers, and ends the holds that are overdue. */
 export class Dispatcher {
   readonly #options: DispatcherOptions;
+  /** The work that is under way, by the hold's id. */
   readonly #running = new Map<string, Promise<void>>();
-  /** Holds that could not be planned just now, and when to try each again. */
+  /** By record: the last of the approved calls to it that are under way. */
+  readonly #lastFor = new Map<string, Promise<void>>();
+  /** Holds whose work failed, and when to try each again. */
   readonly #resting = new Map<string, number>();
   readonly #stopping = new AbortController();
+  readonly #givingUp = new AbortController();
   #loop: Promise<void> | undefined;
   #storeDown = false;
 
@@ -64,48 +56,32 @@ export class Dispatcher {
   /** Stops, once the calls that are under way have finished. */
   async stop(): Promise<void> {
     this.#stopping.abort();
+    const timer = setTimeout(() => this.#givingUp.abort(), STOP_MS);
     await this.#loop;
     await Promise.all(this.#running.values());
+    clearTimeout(timer);
   }
 
   /** Takes one approved hold as far as it can go now. */
   async dispatch(hold: Hold): Promise<void> {
     const { pipeline, store } = this.#options;
-    if (hold.snapshot === undefined) return;
-    const approval: Approval = {
-      hold,
-      snapshot: parseSnapshot(hold.snapshot),
-      claimed: false,
-      released: [],
-      slices: new Set(),
-    };
-    const renew = (): void => {
-      if (approval.claimed) store.holds.renew(hold.id, RENEWAL.leaseMs).catch(() => undefined);
-    };
-    const renewal = setInterval(renew, RENEWAL.everyMs).unref();
-    const { reply, fault, grounds } = await pipeline.resume(approval).finally(() => clearInterval(renewal));
-    const why = fault && (fault.why ?? fault.code);
-    if (approval.claimed) {
-      const uncertain = fault !== undefined && UNCERTAIN.includes(fault.code);
-      const outcome = uncertain ? 'indeterminate' : { result: storedResult(reply, approval.released, grounds) };
-      const finished = await store.holds.finish(hold.id, outcome, why);
-      if (finished) this.#ended(hold.id, uncertain ? 'indeterminate' : 'completed', why);
-    } else if (fault && INVALIDATING.includes(fault.code)) {
-      if (await store.holds.invalidate(hold.id, why)) this.#ended(hold.id, 'invalidated', why);
-    } else this.#resting.set(hold.id, performance.now() + RETRY_MS);
+    const attempt = await dispatch(pipeline, store.holds, hold, this.#givingUp.signal);
+    if (attempt && attempt.state !== 'approved') this.#ended(hold.id, attempt);
   }
 
   async #watch(): Promise<void> {
-    const { pipeline, store, retentionMs } = this.#options;
+    const { pipeline, store, retentionMs, deleteHoldsAfterMs } = this.#options;
     const { signal } = this.#stopping;
     for (let sweptAt = -Infinity; !signal.aborted;) {
       try {
         if (performance.now() - sweptAt > SWEEP_MS) {
           sweptAt = performance.now();
           await pipeline.refreshHolds();
-          for (const { id, state } of await store.sweep(retentionMs)) this.#ended(id, state, undefined);
+          for (const { id, state } of await store.sweep(retentionMs, deleteHoldsAfterMs))
+            this.#ended(id, { state, why: undefined });
         }
         await this.#startApproved();
+        await this.#startChecks();
         this.#storeIs(undefined);
       } catch (error) {
         if (error instanceof StoreError) this.#storeIs(error);
@@ -115,34 +91,69 @@ export class Dispatcher {
     }
   }
 
+  /** Calls to one record go in the order of their approval, so of two that replace one value the first stands. */
   async #startApproved(): Promise<void> {
+    const approvedAt = ({ decisions }: HoldHead): number => decisions.at(-1)?.at ?? 0;
+    const holds = (await this.#find({ states: ['approved'], only: 'due' })).reverse();
+    for (const { id, upstream, summary } of holds.sort((a, b) => approvedAt(a) - approvedAt(b))) {
+      const record = JSON.stringify([upstream, (summary && parseSummary(summary).record) ?? id]);
+      const earlier = this.#lastFor.get(record);
+      await this.#start(id, async () => {
+        await earlier;
+        const hold = await this.#options.store.holds.get(id);
+        if (hold?.state === 'approved' && !this.#stopping.signal.aborted) await this.dispatch(hold);
+      });
+      const work = this.#running.get(id);
+      if (!work) continue;
+      this.#lastFor.set(record, work);
+      void work.then(() => this.#lastFor.get(record) === work && this.#lastFor.delete(record));
+    }
+  }
+
+  async #startChecks(): Promise<void> {
+    const { pipeline, store } = this.#options;
+    for (const { id } of await this.#find({ states: ['pending'], only: 'wanted' })) {
+      await this.#start(id, async () => {
+        const hold = await store.holds.get(id);
+        if (hold?.state === 'pending') await store.notes.checked(id, await tryOut(pipeline, hold));
+      });
+    }
+  }
+
+  /** This processor's holds that nothing is being done about, newest first. */
+  async #find(filter: Pick<HoldFilter, 'states' | 'only'>): Promise<ListedHold[]> {
     const { store, agent, serves } = this.#options;
     for (const [id, until] of this.#resting) if (until <= performance.now()) this.#resting.delete(id);
+    const found: ListedHold[] = [];
     let after: string | undefined;
     do {
-      const holds = await store.holds.list({
-        states: ['approved'],
+      const page = await store.holds.list({
+        ...filter,
         agents: agent === undefined ? undefined : [agent],
         after,
         limit: PAGE,
       });
-      for (const hold of holds.filter(({ id }) => !this.#running.has(id) && !this.#resting.has(id)).filter(serves)) {
-        if (this.#running.size >= MAX_AT_ONCE) await Promise.race(this.#running.values());
-        if (this.#stopping.signal.aborted) return;
-        const work = this.dispatch(hold).catch((error: unknown) => {
-          this.#resting.set(hold.id, performance.now() + RETRY_MS);
-          this.#failed(error);
-        });
-        this.#running.set(
-          hold.id,
-          work.finally(() => this.#running.delete(hold.id)),
-        );
-      }
-      after = holds[PAGE - 1]?.id;
+      found.push(...page.filter(({ id }) => !this.#running.has(id) && !this.#resting.has(id)).filter(serves));
+      after = page[PAGE - 1]?.id;
     } while (after !== undefined);
+    return found;
   }
 
-  #ended(hold: string, state: HoldState, why: string | undefined): void {
+  /** Resolves once the work has begun. */
+  async #start(id: string, work: () => Promise<void>): Promise<void> {
+    if (this.#running.size >= MAX_AT_ONCE) await Promise.race(this.#running.values());
+    if (this.#stopping.signal.aborted) return;
+    const settled = work().catch((error: unknown) => {
+      this.#resting.set(id, performance.now() + REST_MS);
+      this.#failed(error);
+    });
+    this.#running.set(
+      id,
+      settled.finally(() => this.#running.delete(id)),
+    );
+  }
+
+  #ended(hold: string, { state, why }: Attempt): void {
     this.#options.metrics?.holds.inc({ state });
     this.#options.audit({ time: new Date().toISOString(), event: 'hold', hold, state, why });
   }

@@ -66,12 +66,19 @@ export interface Services {
   faultOf(thrown: unknown): Fault;
 }
 
-/** A hold that was approved, and is being planned again to be sent. */
+/** A hold that is being planned again: to be sent, or as a `trial` that ends before the claim. */
 export interface Approval {
   readonly hold: Hold;
   readonly snapshot: Snapshot;
-  /** Set once the claim is committed. From then on the call is never tried again. */
+  readonly trial?: boolean;
+  /** Set once the claim is committed. */
   claimed: boolean;
+  /** Set while its write may have taken effect. From then on the call is never tried again. */
+  mayHaveActed?: boolean;
+  /** What its counters read when it was claimed, and so counted, this time or an earlier one. */
+  counted: ReadonlyMap<string, number> | undefined;
+  /** A look-up failed in a way that reads as a missing record. */
+  doubt?: Fault;
   /** The counters of labels that its result feeds, each time that the agent is given it. */
   readonly released: Series[];
   /** The rules that it was planned and shaped under. */
@@ -146,6 +153,7 @@ export class Exchange {
       origin: this.connection.origin,
       connection: this.connection,
       relay: this.relay,
+      doubt: (fault) => void (this.approval && (this.approval.doubt = fault)),
       note: (text) => void (this.decision.note = text),
     }));
   }

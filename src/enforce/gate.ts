@@ -8,6 +8,9 @@ import { checkApproval, openHold, type Deferrable } from './hold.ts';
 /** Time beyond the upstream's own limit for a claimed call to be shaped and stored. */
 const LEASE_MARGIN_MS = 10_000;
 
+/** Ends a trial that found the call as it was held. */
+export const STILL_THE_SAME = new Fault('conflict', 'The call is still waiting for approval.');
+
 const NO_TALLIES: Tallies = new Map();
 
 /** What a call is judged with, once its counters are read. */
@@ -33,7 +36,9 @@ export async function passGate<T>(
   judge: (ledger: Ledger) => Verdict<T>,
 ): Promise<T> {
   const { approval, decision, services } = exchange;
-  const decide = (tallies: Tallies): Commit<Verdict<T>> => {
+  const decide = (read: Tallies): Commit<Verdict<T>> => {
+    // A call that the backend turned away has been counted. It keeps that place, and is judged as it was then.
+    const tallies = approval?.counted ? new Map([...read, ...approval.counted]) : read;
     decision.tallies = tallies;
     const events: HistoryEvent[] = [];
     const running = new Map(tallies);
@@ -52,8 +57,10 @@ export async function passGate<T>(
     decision.decided(verdict.plan);
     if (!approval) return { result: verdict, events: verdict.plan.gate === 'permit' ? events : [] };
     checkApproval(approval, verdict);
+    if (approval.trial) throw STILL_THE_SAME;
     const leaseMs = exchange.upstream.config.timeoutMs + LEASE_MARGIN_MS;
-    return { result: verdict, events, claim: { hold: approval.hold.id, leaseMs } };
+    const uncounted = events.filter(({ series }) => !approval.counted?.has(series.id));
+    return { result: verdict, events: uncounted, claim: { hold: approval.hold.id, leaseMs } };
   };
 
   const series = seriesFor(exchange, subjects.acting, subjects.consulted ?? []);
@@ -63,7 +70,7 @@ export async function passGate<T>(
       : await decision.during('store', () => services.store.history.transact(series, decide));
   if (committed === 'claim_lost') throw new Fault('conflict', 'The hold is no longer approved.');
   const verdict = committed.result;
-  if (approval) approval.claimed = true;
+  if (approval) [approval.claimed, approval.counted] = [true, decision.tallies];
   else if (verdict.plan.gate === 'defer') throw await openHold(exchange, verdict);
   return verdict.value;
 }

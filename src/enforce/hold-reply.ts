@@ -16,10 +16,31 @@ export function isLive({ state }: Hold): boolean {
   return state === 'pending' || state === 'approved' || state === 'dispatching';
 }
 
+/** The comments that approvers chose to send to the agent. */
+function commentsOn({ decisions }: Hold): string[] {
+  return decisions.filter(({ tellAgent }) => tellAgent).map(({ comment }) => comment);
+}
+
+/** The same as sentences, for a model. */
+function toldBy(hold: Hold): string | undefined {
+  return (
+    commentsOn(hold)
+      .map((comment) => `An approver says: ${comment}`)
+      .join('\n') || undefined
+  );
+}
+
 /** What the agent may know of a hold: never its rules, its routes or who decided it. */
 function summaryOf(hold: Hold): JsonObject {
   const { id, state, deadline } = hold;
-  return { id, state, location: DEFERRALS + id, expires_at: new Date(deadline).toISOString() };
+  const comments = commentsOn(hold);
+  return {
+    id,
+    state,
+    location: DEFERRALS + id,
+    expires_at: new Date(deadline).toISOString(),
+    comments: comments.length > 0 ? comments : undefined,
+  };
 }
 
 /** The answer to the held call itself, the first time or again. `refuse` words an error as its backend would. */
@@ -32,10 +53,13 @@ export function heldCall(
   const { id, state } = hold;
   const location = DEFERRALS + id;
   const reply = isLive(hold) ? waiting(hold, holdStatus, refuse) : (result.reply ?? refuse(faultOf(hold, result)));
+  // The backend's own reply has no place for a comment, so a protocol puts it beside that if it can.
+  const told = result.reply && toldBy(hold);
   return {
     id,
     state,
     location,
+    told,
     reply: { ...reply, headers: { ...reply.headers, 'obpe-hold': `${id}; state=${state}` } },
   };
 }
@@ -51,10 +75,11 @@ function waiting(hold: Hold, status: number, refuse: (fault: Fault) => Reply): R
   return { status, headers: { ...error.headers, ...headers }, body: error.body };
 }
 
-function faultOf({ state }: Hold, { withheld }: HoldResult): Fault {
+function faultOf(hold: Hold, { withheld }: HoldResult): Fault {
+  const { state } = hold;
   if (withheld) return new Fault('conflict', 'The call was done. Policy has changed since, so its result is withheld.');
   if (state === 'completed') return new Fault('conflict', 'The call was done, and its result is no longer kept.');
-  if (state !== 'indeterminate') return denied(`the hold is ${state}`);
+  if (state !== 'indeterminate') return denied(`the hold is ${state}`, toldBy(hold));
   return new Fault('bad_upstream', 'The call was sent and no answer came. It may or may not have taken effect.');
 }
 

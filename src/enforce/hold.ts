@@ -12,6 +12,7 @@ import type { Slice } from '../policy/slice.ts';
 import type { Hold } from '../store/store.ts';
 import { digest } from './digest.ts';
 import type { Approval, Exchange } from './exchange.ts';
+import { printSummary } from './hold-summary.ts';
 import type { Review, Snapshot } from './snapshot.ts';
 
 /** The agent's own credentials are never stored. */
@@ -36,6 +37,7 @@ export interface Deferrable {
     /** The stored values that policy read. */
     readonly facts: Row;
     readonly review: Partial<Review>;
+    readonly replaced?: Snapshot['replaced'];
   };
   /** Builds a review with names in place of ids. That takes look-ups, so it runs only for a new hold. */
   clarify?(): Promise<Partial<Review>>;
@@ -81,7 +83,7 @@ export async function joinHold(exchange: Exchange, call: Call, slices: readonly 
 export async function openHold(exchange: Exchange, deferred: Deferrable): Promise<Held> {
   const { request, principal, upstream, decision, services } = exchange;
   const { call, plan } = deferred;
-  const { shape, facts, review } = deferred.describe();
+  const { shape, facts, review, replaced } = deferred.describe();
   const { method, scheme, authority, path } = request;
   const snapshot: Snapshot = {
     version: 1,
@@ -116,6 +118,7 @@ export async function openHold(exchange: Exchange, deferred: Deferrable): Promis
     },
     shape: digest(shape ?? null),
     facts: Object.fromEntries([...facts].map(([name, value]) => [name, factOf(value)])),
+    replaced,
     requestId: decision.requestId,
     bundle: exchange.bundle.digest,
   };
@@ -128,6 +131,7 @@ export async function openHold(exchange: Exchange, deferred: Deferrable): Promis
     digest: digest(snapshot),
     routes: [...approverGroups.keys()].sort(),
     snapshot: JSON.stringify(snapshot),
+    summary: printSummary(snapshot.review),
     timeoutMs: Math.min(...approverGroups.values()) * 1000,
   };
   const opened = await decision.during('store', () => services.store.holds.open(hold, services.limits.pendingHolds));
@@ -141,7 +145,7 @@ export async function openHold(exchange: Exchange, deferred: Deferrable): Promis
 
 /** An approval is for the call that was reviewed and no other. It throws a denial if the call, planned again, differs. */
 export function checkApproval({ hold, snapshot }: Approval, planned: Deferrable): void {
-  const { shape, facts, review } = planned.describe();
+  const { shape, facts, review, replaced } = planned.describe();
   const route = [...planned.plan.restriction.approverGroups.keys()].find((name) => !hold.routes.includes(name));
   if (route !== undefined) throw denied(`the call now needs the approval of \`${route}\``);
   const same = review.request
@@ -150,10 +154,12 @@ export function checkApproval({ hold, snapshot }: Approval, planned: Deferrable)
   if (!same) throw denied('the call now shapes differently');
   const changed = Object.entries(snapshot.facts).find(([name, fact]) => factOf(facts.get(name)) !== fact);
   // The approver agreed to replace the value that they were shown, and no other.
-  const replaced = snapshot.review.changes.find(
-    ({ operation, stored }, at) => operation === 'set' && review.changes?.[at]?.stored !== stored,
+  const overtaken = snapshot.review.changes.find(({ operation, stored }, at) =>
+    snapshot.replaced
+      ? at in snapshot.replaced && snapshot.replaced[at] !== replaced?.[at]
+      : operation === 'set' && review.changes?.[at]?.stored !== stored,
   );
-  const name = changed?.[0] ?? replaced?.field;
+  const name = changed?.[0] ?? overtaken?.field;
   if (name !== undefined) throw denied(`\`${name}\` has changed since the call was held`);
 }
 

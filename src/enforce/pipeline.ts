@@ -64,6 +64,8 @@ interface Progress {
   grounds?: Grounds;
   /** The reply goes to the store, as an approved call's result. */
   stores?: boolean;
+  /** The reply goes nowhere, and nothing was written. */
+  trial?: boolean | undefined;
   /** Gives the agent a reply before the call has ended. */
   respond?: ((early: Promise<Reply>) => void) | undefined;
   onEnd?: (reply: Reply) => void;
@@ -167,6 +169,7 @@ export class Pipeline implements Mediator {
     if (outer) progress.decision.note = `a part of ${outer.decision.requestId}`;
     progress.decision.hold = approval?.hold.id;
     progress.stores = approval !== undefined;
+    progress.trial = approval?.trial;
     progress.respond = respond;
     try {
       if (!bundle) throw noBundle();
@@ -301,7 +304,8 @@ export class Pipeline implements Mediator {
 
   /** Nothing is released that the audit log does not show. A write that went through already has its line. */
   #end(progress: Progress, reply: Reply, ending: Ending): Reply {
-    const { decision, upstream, wire, stores } = progress;
+    const { decision, upstream, wire, stores, trial } = progress;
+    if (trial) return reply;
     if (decision.audited) this.#services.bookmarks.wrote(decision.upstream ?? '');
     if (ending.outcome === 'denied' && !decision.audited) decision.gate = 'deny';
     const done = decision.audited && ending.outcome === 'ok' && !decision.result?.written?.refused?.size;

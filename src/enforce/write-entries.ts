@@ -63,19 +63,31 @@ function checkFindable(exchange: Exchange, { operation }: Call, { field, finds }
   throw exchange.denial({ why: `an entry of \`${field.name}\` is named by text that a mask covers`, cause });
 }
 
-async function storedEntry(
+/** The stored entry that a call edits or removes, if an approver may have to see it. */
+export async function entryToReview(
   exchange: Exchange,
   call: CheckedCall,
-  { field }: Change,
-  parent: View,
-): Promise<JsonObject> {
+  slices: readonly Slice[],
+): Promise<JsonObject | undefined> {
+  const change = call.changes.find(({ field, operation }) => field.entries && operation !== 'add');
+  const reviewed =
+    change && (exchange.approval ?? [...slices, ...entrySlices(exchange, call)].some(({ mayDefer }) => mayDefer));
+  return reviewed ? lookUpEntry(exchange, call, change) : undefined;
+}
+
+async function lookUpEntry(exchange: Exchange, call: CheckedCall, { field }: Change): Promise<JsonObject | undefined> {
   const { entryLookUp } = call.operation;
-  if (!entryLookUp) {
+  const found = entryLookUp && (await exchange.source.lookUp(call, entryLookUp, treeOf([field])));
+  return found && entriesIn(found.raw, field)?.entries[0];
+}
+
+async function storedEntry(exchange: Exchange, call: CheckedCall, change: Change, parent: View): Promise<JsonObject> {
+  const { field } = change;
+  if (!call.operation.entryLookUp) {
     const cause = `Rules apply to each entry of \`${field.name}\`, so one can be changed or removed only by its id.`;
     throw exchange.denial({ why: 'the rules read the entry, and the connector cannot look it up', cause });
   }
-  const found = await exchange.source.lookUp(call, entryLookUp, treeOf([field]));
-  const [entry] = (found && entriesIn(found.raw, field)?.entries) ?? [];
+  const entry = await lookUpEntry(exchange, call, change);
   if (!entry) throw notFound('the backend has no such entry');
   const [visible] = await judgeEntries(exchange, { field, parent, many: false }, [entry]);
   if (!visible) throw exchange.hidden();

@@ -2,18 +2,20 @@ import { createHash } from 'node:crypto';
 import type { CheckedCall } from '../call/call.ts';
 import type { Source } from '../call/source.ts';
 import type { Field } from '../connector/model.ts';
+import type { Argument } from '../connector/operation.ts';
 import { plainText, readValue } from '../connector/value.ts';
 import { Fault } from '../wire/fault.ts';
 import type { UpstreamRequest } from '../wire/http.ts';
-import type { Row } from '../plan/predicate.ts';
+import { printJson } from '../wire/json.ts';
 import { readChangeValue, type Change } from '../plan/write.ts';
 import { isObject, member, valueAt, type Json, type JsonObject } from '../shape/json.ts';
 import { isDocument } from '../shape/rich-text.ts';
 import type { Exchange } from './exchange.ts';
 import { markChecked } from './marks.ts';
+import { headlineOf, linkTo, lookUpNames, type Names } from './review-names.ts';
+import { printValues, valuesOf } from './review-values.ts';
 import { distinct, titleOf } from './row.ts';
 import type { Review } from './snapshot.ts';
-import { idsOf } from './turn.ts';
 import type { Planned } from './write-whole.ts';
 
 /** A held write in the words that an approver needs. With several records, each change says whose it is. */
@@ -21,18 +23,20 @@ export function reviewOf(
   exchange: Exchange,
   planned: readonly Planned[],
   { method, path, body, isFile }: UpstreamRequest,
+  names?: Names,
 ): Partial<Review> {
-  const reviews = planned.map(({ write, record, shaped }, at) => {
+  const reviews = planned.map((one, at) => {
+    const { write, record, shaped } = one;
+    const values = names && valuesOf(exchange, one, names);
     const title = record && titleOf(write.call.operation.resource, record.raw, false);
     const label = title ?? `Record ${at + 1}`;
     const name = (field: string): string => (planned.length > 1 ? `${label}: ${field}` : field);
-    const changes = shaped.changes.map((change) => ({
-      field: name(change.field.name),
-      operation: change.operation,
-      stored: storedText(change.field, record?.raw),
-      proposed: printChange(exchange, change),
-    }));
-    const actions = changes.length === 0 && planned.length > 1 ? write.slices.map(({ action }) => action) : [];
+    const changes = shaped.changes.map((change, place) => {
+      const texts = { stored: storedText(change.field, record?.raw), proposed: printChange(exchange, change) };
+      const whole = values && printValues(values[place], texts);
+      return { field: name(change.field.name), operation: change.operation, ...texts, values: whole };
+    });
+    const actions = bareActions(one, planned);
     return {
       title,
       changes: [...changes, ...actions.map((operation) => ({ field: label, operation, proposed: '' }))],
@@ -49,21 +53,46 @@ export function reviewOf(
   };
 }
 
-/** The stored values that policy read. An approval is for these records alone, so their ids are among them. */
-export function factsOfAll(planned: readonly Planned[]): Row {
-  const [only] = planned;
-  if (only?.member.kind === 'own' && planned.length === 1) return only.write.reading.row;
-  const ids = planned.map(({ write, record }) => record && idsOf(write.call, record.raw));
-  return new Map([
-    ['the list of records', JSON.stringify(ids)],
-    ...planned.flatMap(({ write }, at) =>
-      [...write.reading.row].map(([name, value]) => [`${at + 1}.${name}`, value] as const),
-    ),
-  ]);
+/** The same for a new hold, with all that takes look-ups. */
+export async function fullReviewOf(
+  exchange: Exchange,
+  call: CheckedCall,
+  given: readonly Planned[],
+  request: UpstreamRequest,
+): Promise<Partial<Review>> {
+  const planned = await withNames(exchange.source, call, given);
+  const names = await lookUpNames(exchange, call, planned);
+  const record = planned.length === 1 ? planned[0]?.record : undefined;
+  const { resource, arguments: declared } = call.operation;
+  return {
+    ...reviewOf(exchange, planned, request, names),
+    ...(record && { title: headlineOf(resource, record.raw), link: linkTo(exchange, resource, record.raw) }),
+    // A message and a file have more to them than their changes and arguments.
+    rest: (call.message ?? call.upload) ? undefined : printJson(restOf(declared, call)).toString(),
+    mentioned: names.mentioned,
+  };
 }
 
-/** The same, with names in place of the values that came as ids. */
-export async function withNames(source: Source, call: CheckedCall, planned: readonly Planned[]): Promise<Planned[]> {
+/** Among several records, one with no change is listed by what is done to it. */
+export function bareActions({ write, shaped }: Planned, all: readonly Planned[]): string[] {
+  return shaped.changes.length === 0 && all.length > 1 ? write.slices.map(({ action }) => action) : [];
+}
+
+/** The arguments that are sent, and are neither a change nor a part of the path. */
+function restOf(declared: readonly Argument[], call: CheckedCall): JsonObject {
+  const sent = declared.filter(
+    ({ place, role, constant, local }) => place !== 'path' && role !== 'fields' && constant === undefined && !local,
+  );
+  return Object.fromEntries(
+    sent.flatMap(({ name, key, members }): [string, Json][] => {
+      const value = members ? restOf(members, call) : call.arguments[key];
+      return value === undefined || (members && Object.keys(value ?? {}).length === 0) ? [] : [[name, value]];
+    }),
+  );
+}
+
+/** The members, with names in place of the values that came as ids. */
+async function withNames(source: Source, call: CheckedCall, planned: readonly Planned[]): Promise<Planned[]> {
   const named: Planned[] = [];
   for (const one of planned)
     named.push({ ...one, shaped: { ...one.shaped, changes: await namesFor(source, call, one.shaped.changes) } });

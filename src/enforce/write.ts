@@ -2,6 +2,7 @@ import { treeOf, type Call, type CheckedCall } from '../call/call.ts';
 import type { Shaped } from '../call/protocol.ts';
 import { meetPlans } from '../plan/plan.ts';
 import type { Change } from '../plan/write.ts';
+import { Fault } from '../wire/fault.ts';
 import { addressedTo } from './address.ts';
 import { checkArguments } from './arguments.ts';
 import { ownerFields } from './belongs-to.ts';
@@ -16,11 +17,12 @@ import { agentCondition, ownCondition } from './precondition.ts';
 import { fetchTree } from './records.ts';
 import { distinct, titleOf } from './row.ts';
 import { takeTurns } from './turn.ts';
-import { entrySlices, entrySubjects } from './write-entries.ts';
+import { entrySlices, entrySubjects, entryToReview } from './write-entries.ts';
+import { factsOfAll, replacedBy } from './write-facts.ts';
 import { about, naming, screenMembers } from './write-members.ts';
 import { planEffects, planWrite, subjectsOf } from './write-plan.ts';
 import { replyTo } from './write-reply.ts';
-import { factsOfAll, reviewOf, withNames } from './write-review.ts';
+import { fullReviewOf, reviewOf } from './write-review.ts';
 import type { Target } from './write-target.ts';
 import { checkVisible, failUnlessHidden, lookUpTargets, type Targets } from './write-targets.ts';
 import { resolveValues } from './write-values.ts';
@@ -93,8 +95,13 @@ async function send(
       call,
       plan,
       value: { planned, checked, request },
-      describe: () => ({ shape: undefined, facts: factsOfAll(planned), review: reviewOf(exchange, planned, request) }),
-      clarify: async () => reviewOf(exchange, await withNames(source, checked, planned), request),
+      describe: () => ({
+        shape: undefined,
+        facts: factsOfAll(planned),
+        replaced: replacedBy(planned),
+        review: reviewOf(exchange, planned, request),
+      }),
+      clarify: () => fullReviewOf(exchange, checked, planned, request),
     };
   });
 
@@ -102,7 +109,27 @@ async function send(
   exchange.services.auditWrite(decision);
   const conditional =
     ifMatch === undefined ? request : { ...request, headers: { ...request.headers, 'if-match': ifMatch } };
-  return replyTo(exchange, given, planned, await source.write(checked, conditional, fields), inherited);
+  return replyTo(
+    exchange,
+    given,
+    planned,
+    await noteEffect(exchange, () => source.write(checked, conditional, fields)),
+    inherited,
+  );
+}
+
+/** Notes whether an approved write may have taken effect. It has not if its one and only request was turned away. */
+async function noteEffect<T>({ approval, decision: { counts } }: Exchange, write: () => Promise<T>): Promise<T> {
+  if (!approval) return write();
+  const before = counts.upstream_requests;
+  approval.mayHaveActed = true;
+  try {
+    return await write();
+  } catch (thrown) {
+    if (thrown instanceof Fault && thrown.turnedAway && counts.upstream_requests === before + 1)
+      approval.mayHaveActed = false;
+    throw thrown;
+  }
 }
 
 /** The look-ups that a write needs besides its records. */
@@ -115,7 +142,13 @@ async function prepare(exchange: Exchange, whole: CheckedCall, targets: readonly
     try {
       const entries = await entrySubjects(exchange, call, view);
       const alike = prepared.find((one) => one.write.call === write.call);
-      prepared.push({ ...target, entries, changes: alike?.changes ?? (await resolveValues(exchange, write, call)) });
+      const storedEntry = await entryToReview(exchange, call, member.slices);
+      prepared.push({
+        ...target,
+        entries,
+        storedEntry,
+        changes: alike?.changes ?? (await resolveValues(exchange, write, call)),
+      });
     } catch (thrown) {
       // Listed records share their changes, so a fault in those is about none of them.
       throw member.kind === 'listed' ? thrown : naming(member, thrown);

@@ -22,6 +22,7 @@ export async function fetchRecords(engine: Engine, fetch: Fetch): Promise<RawRec
   });
   const { fault, status } = answer;
   if (fault && argumentWith(operation, 'ids')) return { fault, named: false };
+  if (fault?.code === 'forbidden') engine.doubt?.(fault);
   if (fault?.code === 'not_found' || fault?.code === 'forbidden') return [];
   if (fault && operation.absent.includes(status)) return [];
   if (fault && binding.vague) return { fault, named: idArguments(operation).length > 0 };
@@ -51,7 +52,9 @@ export async function fetchOne(
     base,
     backend: engine.lookupClient,
   });
-  return isRejection(found) ? undefined : found[0];
+  if (!isRejection(found)) return found[0];
+  engine.doubt?.(found.fault);
+  return undefined;
 }
 
 /** A record that has one field. An entry goes where the field has its entries. */

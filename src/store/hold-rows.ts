@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Param } from './driver.ts';
 import { SWEEP_ROWS, text, type Sql } from './sql.ts';
-import { HOLD_STATES, type Claim, type Ended, type Hold, type HoldFilter, type HoldState } from './store.ts';
+import { HOLD_STATES, type Claim, type Ended, type Hold, type HoldHead, type HoldState } from './store.ts';
 
 /** A hold, with what only the store knows of it. */
 export interface StoredHold {
@@ -15,13 +15,13 @@ export interface StoredHold {
 export type Outcome = Partial<Pick<Hold, 'result' | 'why'>>;
 
 /** What each live state becomes when its time runs out. */
-const WHEN_OVERDUE: Partial<Record<HoldState, HoldState>> = {
+export const WHEN_OVERDUE: Partial<Record<HoldState, HoldState>> = {
   pending: 'expired',
   approved: 'expired',
   dispatching: 'indeterminate',
 };
 
-const OVERDUE_STATE = `CASE state ${Object.entries(WHEN_OVERDUE)
+export const OVERDUE_STATE = `CASE state ${Object.entries(WHEN_OVERDUE)
   .map(([live, ended]) => `WHEN '${live}' THEN '${ended}'`)
   .join(' ')} END`;
 
@@ -30,13 +30,15 @@ const state = z.enum(HOLD_STATES);
 const routes = z.array(z.string());
 const decision = z.object({
   approver: z.string(),
+  subject: z.string().optional(),
   verdict: z.enum(['approve', 'reject']),
   routes,
   comment: z.string(),
+  tellAgent: z.boolean().optional(),
   at: z.number(),
 });
 const endedRow = z.object({ id: text, state });
-const holdRow = endedRow.extend({
+export const headRow = endedRow.extend({
   agent: text,
   upstream: text,
   call_key: text,
@@ -47,10 +49,9 @@ const holdRow = endedRow.extend({
   due_at: z.number().nullable(),
   delivered_at: z.number().nullable(),
   decisions: json.pipe(z.array(decision)),
-  snapshot: text.nullable(),
-  result: text.nullable(),
   why: text.nullable(),
 });
+const holdRow = headRow.extend({ snapshot: text.nullable(), result: text.nullable(), tallies: text.nullable() });
 
 /** Whether a hold in this state can still change. */
 export function isLive(state: HoldState): boolean {
@@ -73,25 +74,6 @@ export async function lockHold(sql: Sql, id: string): Promise<StoredHold | undef
   return row && asOf(row, await sql.now());
 }
 
-/** One page of holds, newest first. */
-export async function listHolds(sql: Sql, { states, agents, after, limit }: HoldFilter): Promise<Hold[]> {
-  const now = await sql.now();
-  const params: Param[] = [];
-  const bind = (...values: Param[]): string => values.map((value) => `$${params.push(value)}`).join(', ');
-  const conditions = ['TRUE'];
-  if (states) {
-    const stored = HOLD_STATES.filter((one) => states.some((wanted) => [one, WHEN_OVERDUE[one]].includes(wanted)));
-    conditions.push(
-      `state IN (${bind(...stored)})`,
-      `CASE WHEN due_at <= ${bind(now)} THEN ${OVERDUE_STATE} ELSE state END IN (${bind(...states)})`,
-    );
-  }
-  if (agents) conditions.push(`agent IN (${bind(...agents)})`);
-  if (after !== undefined) conditions.push(`seq < (SELECT seq FROM obpe_holds WHERE id = ${bind(after)})`);
-  const page = `SELECT * FROM obpe_holds WHERE ${conditions.join(' AND ')} ORDER BY seq DESC LIMIT ${bind(limit)}`;
-  return (await sql.all(holdRow, page, ...params)).map((row) => asOf(row, now).hold);
-}
-
 /** Records the end of a locked hold. */
 export function endHold(sql: Sql, hold: Hold, state: HoldState, { result, why }: Outcome = {}): Promise<void> {
   return sql.run(
@@ -109,7 +91,11 @@ export async function claimHold(sql: Sql, claim: Claim): Promise<boolean> {
   const hold = (await lockHold(sql, claim.hold))?.hold;
   if (hold?.state !== 'approved') return false;
   const leaseEnd = hold.now + Math.ceil(claim.leaseMs);
-  await sql.run("UPDATE obpe_holds SET state = 'dispatching', due_at = $2 WHERE id = $1", hold.id, leaseEnd);
+  await sql.run(
+    "UPDATE obpe_holds SET state = 'dispatching', due_at = $2, why = NULL WHERE id = $1",
+    hold.id,
+    leaseEnd,
+  );
   return true;
 }
 
@@ -137,29 +123,46 @@ export async function purgeHolds(sql: Sql, retentionMs: number): Promise<boolean
      RETURNING id, state`,
     Math.max(0, (await sql.now()) - Math.ceil(retentionMs)),
   );
+  for (const { id } of purged) await sql.run('DELETE FROM obpe_hold_notes WHERE id = $1', id);
   return purged.length === PURGED_AT_ONCE;
 }
 
-function asOf(row: z.infer<typeof holdRow>, now: number): StoredHold {
+/** Deletes one batch of the rows of purged holds that ended long ago. True if there may be more. */
+export async function deleteHolds(sql: Sql, afterMs: number): Promise<boolean> {
+  const deleted = await sql.all(
+    z.unknown(),
+    `DELETE FROM obpe_holds
+     WHERE seq IN (SELECT seq FROM obpe_holds WHERE snapshot IS NULL AND ended_at <= $1 LIMIT ${SWEEP_ROWS})
+     RETURNING id`,
+    Math.max(0, (await sql.now()) - Math.ceil(afterMs)),
+  );
+  return deleted.length === SWEEP_ROWS;
+}
+
+export function headOf(row: z.infer<typeof headRow>, now: number): HoldHead {
   const ended = row.due_at !== null && row.due_at <= now ? WHEN_OVERDUE[row.state] : undefined;
   return {
-    overdue: ended !== undefined,
+    id: row.id,
+    agent: row.agent,
+    upstream: row.upstream,
+    callKey: row.call_key,
+    digest: row.digest,
+    routes: row.routes,
+    state: ended ?? row.state,
+    createdAt: row.created_at,
+    deadline: row.deadline,
+    now,
+    decisions: row.decisions,
+    why: row.why ?? undefined,
+  };
+}
+
+function asOf(row: z.infer<typeof holdRow>, now: number): StoredHold {
+  const head = headOf(row, now);
+  const { snapshot, result, tallies } = row;
+  return {
+    overdue: head.state !== row.state,
     deliveredAt: row.delivered_at,
-    hold: {
-      id: row.id,
-      agent: row.agent,
-      upstream: row.upstream,
-      callKey: row.call_key,
-      digest: row.digest,
-      routes: row.routes,
-      state: ended ?? row.state,
-      createdAt: row.created_at,
-      deadline: row.deadline,
-      now,
-      decisions: row.decisions,
-      snapshot: row.snapshot ?? undefined,
-      result: row.result ?? undefined,
-      why: row.why ?? undefined,
-    },
+    hold: { ...head, snapshot: snapshot ?? undefined, result: result ?? undefined, tallies: tallies ?? undefined },
   };
 }

@@ -1,9 +1,22 @@
 import { z } from 'zod';
 import type { Database } from './database.ts';
 import { UncreatableError } from './driver.ts';
-import { endHold, isLive, listHolds, lockHold, newestHold, type Outcome, type StoredHold } from './hold-rows.ts';
+import { listHolds } from './hold-list.ts';
+import { noteSummary } from './hold-notes.ts';
+import { endHold, isLive, lockHold, newestHold, type Outcome, type StoredHold } from './hold-rows.ts';
 import { text, type Sql } from './sql.ts';
-import type { Decision, DecisionRefusal, Hold, HoldFilter, Holds, HoldState, NewHold } from './store.ts';
+import {
+  isBy,
+  type Decision,
+  type DecisionRefusal,
+  type Delay,
+  type Hold,
+  type HoldFilter,
+  type Holds,
+  type HoldState,
+  type ListedHold,
+  type NewHold,
+} from './store.ts';
 
 /** How long after its outcome was first delivered the same call still joins a hold. */
 const JOIN_MS = 10 * 60_000;
@@ -46,8 +59,9 @@ export class SqlHolds implements Holds {
     return (await this.#read('id = $1', id))?.hold;
   }
 
-  async list(filter: HoldFilter): Promise<Hold[]> {
-    const matchesNothing = filter.states?.length === 0 || filter.agents?.length === 0 || filter.limit < 1;
+  async list(filter: HoldFilter): Promise<ListedHold[]> {
+    const matchesNothing =
+      [filter.states, filter.agents, filter.ids].some((list) => list?.length === 0) || filter.limit < 1;
     if (matchesNothing || this.#database.absent()) return [];
     return this.#database.read((sql) => listHolds(sql, filter));
   }
@@ -65,7 +79,22 @@ export class SqlHolds implements Holds {
   }
 
   invalidate(id: string, why?: string): Promise<boolean> {
-    return this.#end(id, 'approved', 'invalidated', { why });
+    return this.#end(id, ['approved'], 'invalidated', { why });
+  }
+
+  async postpone(id: string, { from, why, waitMs, tallies }: Delay): Promise<boolean> {
+    const postponed = await this.#locked(id, async (sql, { hold }) => {
+      if (hold.state !== from) return false;
+      await sql.run(
+        "UPDATE obpe_holds SET state = 'approved', due_at = deadline, why = $2, retry_at = $3, tallies = $4 WHERE id = $1",
+        id,
+        why,
+        hold.now + Math.ceil(waitMs),
+        tallies ?? hold.tallies ?? null,
+      );
+      return true;
+    });
+    return postponed ?? false;
   }
 
   async renew(id: string, leaseMs: number): Promise<void> {
@@ -77,8 +106,8 @@ export class SqlHolds implements Holds {
 
   finish(id: string, outcome: { result: string } | 'indeterminate', why?: string): Promise<boolean> {
     return outcome === 'indeterminate'
-      ? this.#end(id, 'dispatching', 'indeterminate', { why })
-      : this.#end(id, 'dispatching', 'completed', { ...outcome, why });
+      ? this.#end(id, ['dispatching'], 'indeterminate', { why })
+      : this.#end(id, ['dispatching', 'indeterminate'], 'completed', { ...outcome, why });
   }
 
   async delivered(id: string): Promise<void> {
@@ -88,10 +117,10 @@ export class SqlHolds implements Holds {
     });
   }
 
-  async #end(id: string, from: HoldState, to: HoldState, outcome: Outcome): Promise<boolean> {
+  async #end(id: string, from: readonly HoldState[], to: HoldState, outcome: Outcome): Promise<boolean> {
     const ended = await this.#locked(id, async (sql, { hold }) => {
-      if (hold.state === from) await endHold(sql, hold, to, outcome);
-      return hold.state === from;
+      if (from.includes(hold.state)) await endHold(sql, hold, to, outcome);
+      return from.includes(hold.state);
     });
     return ended ?? false;
   }
@@ -129,26 +158,23 @@ async function agentsWithJoinable(sql: Sql): Promise<string[]> {
 }
 
 /** The recorded decision names only the routes that it decided. */
-function afterDecision(
-  hold: Hold,
-  digest: string,
-  { approver, verdict, routes, comment }: Decision,
-): Hold | DecisionRefusal {
+function afterDecision(hold: Hold, digest: string, decision: Decision): Hold | DecisionRefusal {
+  const { verdict, routes } = decision;
   if (digest !== hold.digest) return 'stale_digest';
   if (hold.state === 'expired') return 'expired';
   const undecided = hold.routes.filter((route) => !hold.decisions.some((past) => past.routes.includes(route)));
   const decided = undecided.filter((route) => routes.includes(route));
-  const isSecond = hold.decisions.some((past) => past.approver === approver);
+  const isSecond = hold.decisions.some((past) => isBy(past, decision));
   if (hold.state !== 'pending' || decided.length === 0 || isSecond) return 'already_decided';
   const ifApproved = decided.length === undecided.length ? 'approved' : 'pending';
   return {
     ...hold,
     state: verdict === 'approve' ? ifApproved : 'rejected',
-    decisions: [...hold.decisions, { approver, verdict, routes: decided, comment, at: hold.now }],
+    decisions: [...hold.decisions, { ...decision, routes: decided, at: hold.now }],
   };
 }
 
-async function insert(sql: Sql, { timeoutMs, ...hold }: NewHold, now: number): Promise<Hold> {
+async function insert(sql: Sql, { timeoutMs, summary, ...hold }: NewHold, now: number): Promise<Hold> {
   const deadline = now + Math.ceil(timeoutMs);
   await sql.run(
     `INSERT INTO obpe_holds
@@ -164,6 +190,7 @@ async function insert(sql: Sql, { timeoutMs, ...hold }: NewHold, now: number): P
     now,
     deadline,
   );
+  if (summary !== undefined) await noteSummary(sql, hold.id, summary);
   return { ...hold, state: 'pending', createdAt: now, deadline, now, decisions: [], result: undefined };
 }
 

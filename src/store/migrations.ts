@@ -64,6 +64,15 @@ const MIGRATIONS: readonly ((syntax: Syntax) => readonly string[])[] = [
     'CREATE TABLE obpe_bookmarks (id TEXT PRIMARY KEY, value TEXT NOT NULL, kept_until BIGINT NOT NULL)',
     'CREATE INDEX obpe_bookmarks_by_end ON obpe_bookmarks (kept_until)',
   ],
+  () => [
+    'ALTER TABLE obpe_holds ADD COLUMN retry_at BIGINT',
+    'ALTER TABLE obpe_holds ADD COLUMN tallies TEXT',
+    'CREATE INDEX obpe_holds_purged ON obpe_holds (ended_at) WHERE snapshot IS NULL',
+    // These are no columns of `obpe_holds`, as SQLite would read through a row's whole call to reach them.
+    'CREATE TABLE obpe_hold_notes (id TEXT PRIMARY KEY, summary TEXT NOT NULL, wanted_at BIGINT, warning TEXT)',
+    'CREATE INDEX obpe_hold_notes_wanted ON obpe_hold_notes (id) WHERE wanted_at IS NOT NULL',
+    'CREATE TABLE obpe_sign_outs (id TEXT PRIMARY KEY, kept_until BIGINT NOT NULL)',
+  ],
 ];
 
 /** Brings the schema up to date. The caller's transaction must be the only one that does so. */

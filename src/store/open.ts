@@ -3,11 +3,13 @@ import { purgeBookmarks, sharedBookmarks } from './bookmarks.ts';
 import { Database } from './database.ts';
 import type { Driver } from './driver.ts';
 import { SqlHistory } from './history.ts';
-import { endOverdueHolds, purgeHolds } from './hold-rows.ts';
+import { holdNotes } from './hold-notes.ts';
+import { deleteHolds, endOverdueHolds, purgeHolds } from './hold-rows.ts';
 import { SqlHolds } from './holds.ts';
 import { Leases, purgeLeases } from './leases.ts';
 import { PostgresDriver } from './postgres.ts';
 import { loadSecret } from './secrets.ts';
+import { purgeSignOuts, signOuts } from './sign-outs.ts';
 import { SqliteDriver } from './sqlite.ts';
 import type { Store } from './store.ts';
 import { SharedTurns } from './turns.ts';
@@ -31,14 +33,19 @@ export function storeOn(driver: Driver): Store {
   const history = new SqlHistory(database);
   return {
     holds: new SqlHolds(database),
+    notes: holdNotes(database),
+    signOuts: signOuts(database),
     history,
     turns: new SharedTurns(new Leases(database)),
     bookmarks: driver instanceof PostgresDriver ? sharedBookmarks(database) : undefined,
     secret: (name) => loadSecret(database, name),
-    async sweep(retentionMs) {
+    async sweep(retentionMs, deleteAfterMs) {
       if (database.absent()) return [];
       // Only a sweep locks several holds at once, so two sweeps at once could deadlock.
       await inBatches(() => database.transaction(['sweep'], (sql) => purgeHolds(sql, retentionMs)));
+      if (deleteAfterMs !== undefined)
+        await inBatches(() => database.transaction(['sweep'], (sql) => deleteHolds(sql, deleteAfterMs)));
+      await database.transaction(['sweep'], purgeSignOuts);
       await inBatches(() => history.prune());
       await inBatches(() => database.transaction(['sweep'], purgeLeases));
       await inBatches(() => database.transaction(['sweep'], purgeBookmarks));

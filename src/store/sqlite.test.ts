@@ -60,7 +60,7 @@ test('looking creates nothing, and sees the file once another instance has made 
   const poller = fixture.instance();
   expect(await poller.holds.list({ limit: 1 })).toEqual([]);
   const hold = await fixture.pending();
-  expect(await poller.holds.list({ limit: 1 })).toEqual([hold]);
+  expect(await poller.holds.list({ limit: 1 })).toMatchObject([{ id: hold.id }]);
 });
 
 test('a library is loaded only when its engine is first used', async () => {

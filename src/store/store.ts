@@ -1,14 +1,19 @@
 /** Everything that outlives a process. Times are milliseconds since 1970, by the store's clock. */
 export interface Store {
   readonly holds: Holds;
+  readonly notes: HoldNotes;
+  readonly signOuts: SignOuts;
   readonly history: History;
   readonly turns: Turns;
   /** Only a store that replicas share has them. */
   readonly bookmarks?: SharedBookmarks | undefined;
   /** 32 random bytes, made once and the same for every process that shares the store. Each call asks the store. */
   secret(name: string): Promise<Buffer>;
-  /** Records overdue holds as ended, and deletes what is past retention or outside every window. */
-  sweep(retentionMs: number): Promise<Ended[]>;
+  /**
+   * Records overdue holds as ended, and deletes what is past retention or outside every window. With `deleteAfterMs` it
+   * also deletes the rows of holds that ended that long ago.
+   */
+  sweep(retentionMs: number, deleteAfterMs?: number): Promise<Ended[]>;
   close(): Promise<void>;
 }
 
@@ -45,18 +50,30 @@ export interface NewHold {
   readonly routes: readonly string[];
   /** The whole call. Opaque to the store. */
   readonly snapshot: string;
+  /** What a list shows of it. Opaque to the store. */
+  readonly summary?: string | undefined;
   readonly timeoutMs: number;
 }
 
 export interface Decision {
   readonly approver: string;
+  /** The issuer's id for the approver, where `approver` is a name that can change. */
+  readonly subject?: string | undefined;
   readonly verdict: 'approve' | 'reject';
   /** The approver groups that the approver decides for. */
   readonly routes: readonly string[];
   readonly comment: string;
+  /** The approver chose to send the comment to the agent. */
+  readonly tellAgent?: boolean | undefined;
 }
 
-export interface Hold extends Omit<NewHold, 'snapshot' | 'timeoutMs'> {
+/** Whether one person made a decision, under whatever name. */
+export function isBy(decision: Decision, { approver, subject }: Pick<Decision, 'approver' | 'subject'>): boolean {
+  return [decision.approver, decision.subject].some((name) => name !== undefined && [approver, subject].includes(name));
+}
+
+/** A hold without its call and its result, each of which can be as large as a body. */
+export interface HoldHead extends Omit<NewHold, 'snapshot' | 'summary' | 'timeoutMs'> {
   /** A pending or approved hold past its deadline reads as `expired`, swept or not. */
   readonly state: HoldState;
   readonly createdAt: number;
@@ -64,12 +81,24 @@ export interface Hold extends Omit<NewHold, 'snapshot' | 'timeoutMs'> {
   /** The store's clock when this was read. */
   readonly now: number;
   readonly decisions: readonly (Decision & { readonly at: number })[];
+  /** Why an approved call is delayed, was not sent, or did not succeed. It is for people, never for the agent. */
+  readonly why?: string | undefined;
+}
+
+export interface Hold extends HoldHead {
   /** Gone after retention. */
   readonly snapshot: string | undefined;
   /** The shaped reply of a completed hold. Opaque to the store, and gone after retention. */
   readonly result: string | undefined;
-  /** Why an approved call was not sent, or did not succeed. It is for people, never for the agent. */
-  readonly why?: string | undefined;
+  /** What its counters read when it was first claimed, if that claim was given back. Opaque to the store. */
+  readonly tallies?: string | undefined;
+}
+
+export interface ListedHold extends HoldHead {
+  /** A hold from before schema 4 has none until one is noted. */
+  readonly summary: string | undefined;
+  /** Why the last check found that the call could not be sent. */
+  readonly warning: string | undefined;
 }
 
 export type DecisionRefusal = 'unknown' | 'stale_digest' | 'already_decided' | 'expired';
@@ -77,9 +106,23 @@ export type DecisionRefusal = 'unknown' | 'stale_digest' | 'already_decided' | '
 export interface HoldFilter {
   readonly states?: readonly HoldState[] | undefined;
   readonly agents?: readonly string[] | undefined;
-  /** Holds that come after this one in the listing. */
+  readonly ids?: readonly string[] | undefined;
+  /** `due`: not waiting to be tried again. `wanted`: a check is wanted. */
+  readonly only?: 'due' | 'wanted' | undefined;
+  /** The default is the newest first. `deadline` gives only live holds, soonest first; `end` only ended ones, latest first. */
+  readonly order?: 'deadline' | 'end' | undefined;
+  /** Holds that come after this one, in the default order. */
   readonly after?: string | undefined;
   readonly limit: number;
+}
+
+/** An approved call is to be tried again. */
+export interface Delay {
+  /** `dispatching` gives a claim back, which is right only if the backend certainly did not act. */
+  readonly from: 'approved' | 'dispatching';
+  readonly why: string;
+  readonly waitMs: number;
+  readonly tallies?: string | undefined;
 }
 
 export interface Holds {
@@ -90,8 +133,8 @@ export interface Holds {
   /** The agents for which `find` could give a hold, for some call. None if the store does not exist. */
   joinableAgents(): Promise<string[]>;
   get(id: string): Promise<Hold | undefined>;
-  /** Newest first. */
-  list(filter: HoldFilter): Promise<Hold[]>;
+  /** It loads no call, and leaves out the holds that are past retention. */
+  list(filter: HoldFilter): Promise<ListedHold[]>;
   /**
    * The first decision for a route wins. One rejection rejects; the hold is approved once every route is. A decision
    * that speaks for no undecided route, or is its approver's second, is refused.
@@ -101,10 +144,29 @@ export interface Holds {
   invalidate(id: string, why?: string): Promise<boolean>;
   /** Keeps a hold `dispatching` for at least this much longer, if it still is. */
   renew(id: string, leaseMs: number): Promise<void>;
-  /** `dispatching → completed | indeterminate`. False if the hold was not dispatching. */
+  /** `approved | dispatching → approved`. False if the hold was not in the state that `delay` names. */
+  postpone(id: string, delay: Delay): Promise<boolean>;
+  /**
+   * `dispatching → completed | indeterminate`. False if the hold was not dispatching. A result also replaces
+   * `indeterminate`: the one process that sent the call may reach the store only after its lease has run out.
+   */
   finish(id: string, outcome: { result: string } | 'indeterminate', why?: string): Promise<boolean>;
   /** Notes that the agent was given the outcome. Only the first time counts. */
   delivered(id: string): Promise<void>;
+}
+
+/** What is kept beside a hold for its approvers. It goes when the hold's call does. */
+export interface HoldNotes {
+  summarize(id: string, summary: string): Promise<void>;
+  /** Asks the processors whether these holds could still be sent. Each must have its summary. */
+  wantCheck(ids: readonly string[]): Promise<void>;
+  checked(id: string, warning: string | undefined): Promise<void>;
+}
+
+/** The approvers' sessions that were ended before their time. */
+export interface SignOuts {
+  add(session: string, keepMs: number): Promise<void>;
+  has(session: string): Promise<boolean>;
 }
 
 /** The events of one counter under one key. */

@@ -13,14 +13,24 @@ const SIGNED_OUT: ReadonlyMap<string, RegExp> = new Map([
 export function failureIn({ status, headers, body }: UpstreamResponse, signedIn: boolean): Fault | undefined {
   const why = `the backend answered ${status}`;
   if (status === 429 || (status === 403 && isRateLimit(headers, body)))
-    return new Fault('rate_limited', 'The backend is limiting requests.', { why, retryAfter: retryAfter(headers) });
+    return new Fault('rate_limited', 'The backend is limiting requests.', {
+      why,
+      retryAfter: retryAfter(headers),
+      turnedAway: true,
+    });
+  // A proxy also gives 503 when the backend hangs up half way, but then names no time to come back.
   if (status === 503)
-    return new Fault('unavailable', 'The backend is not available.', { why, retryAfter: retryAfter(headers) });
+    return new Fault('unavailable', 'The backend is not available.', {
+      why,
+      retryAfter: retryAfter(headers),
+      turnedAway: header(headers, 'retry-after') !== undefined,
+    });
   if (status !== 401 && !(signedIn && headers.some(([name, value]) => SIGNED_OUT.get(name)?.test(value))))
     return undefined;
   return badUpstream(
     'the backend refused the credential',
     "It did not take the proxy's credential: tell the operator.",
+    status >= 400 && status < 500,
   );
 }
 

@@ -12,6 +12,9 @@ const EVENT_ENDS = ['\n\n', '\n\r', '\r\r'];
 /** A request with a signal of its own may stay open for long, so it waits for no connection and has no other timer. */
 const LASTING = { headersTimeout: 0, bodyTimeout: 0 };
 
+/** The codes of failures that come before a request's first byte is sent. */
+const NOT_CONNECTED = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT/;
+
 /** Hears how long a body is at least, before that much of it is kept. It throws a `Fault` to refuse the body. */
 type MakeRoom = (bytes: number) => void;
 
@@ -68,7 +71,8 @@ export function directClient(bodyLimit: number): { send: Send; close(): Promise<
       if (error instanceof Fault) throw error;
       const code: unknown = Reflect.get(Object(error), 'code');
       if (signal?.reason instanceof Fault) throw signal.reason;
-      if (!deadline.signal.aborted) throw badUpstream(`no answer from the backend: ${code}`);
+      if (!deadline.signal.aborted)
+        throw badUpstream(`no answer from the backend: ${code}`, undefined, NOT_CONNECTED.test(String(code)));
       throw new Fault('upstream_timeout', 'The backend did not answer in time.');
     } finally {
       clearTimeout(timer);

@@ -26,6 +26,8 @@ export interface FaultDetail {
   readonly why?: string;
   /** Seconds. */
   readonly retryAfter?: number;
+  /** The request did not reach the backend, or the backend certainly did not act on it. */
+  readonly turnedAway?: boolean;
 }
 
 /**
@@ -40,6 +42,7 @@ export class Fault {
   readonly message: string;
   readonly why: string | undefined;
   readonly retryAfter: number | undefined;
+  readonly turnedAway: boolean | undefined;
 
   constructor(code: FaultCode, message: string, detail: FaultDetail = {}) {
     this.code = code;
@@ -47,6 +50,7 @@ export class Fault {
     this.message = message;
     this.why = detail.why;
     this.retryAfter = detail.retryAfter;
+    this.turnedAway = detail.turnedAway;
   }
 }
 
@@ -84,6 +88,6 @@ export function badRequest(message: string): Fault {
   return new Fault('bad_request', message);
 }
 
-export function badUpstream(why: string, cause?: string): Fault {
-  return new Fault('bad_upstream', cause ? `${UNUSABLE} ${cause}` : UNUSABLE, { why });
+export function badUpstream(why: string, cause?: string, turnedAway?: boolean): Fault {
+  return new Fault('bad_upstream', cause ? `${UNUSABLE} ${cause}` : UNUSABLE, { why, turnedAway });
 }

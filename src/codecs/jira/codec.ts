@@ -43,6 +43,14 @@ export const jiraCodec: Codec = {
   },
   readChanges,
   writeChanges,
+  label(wire) {
+    const name = member(wire, 'displayName');
+    return typeof name === 'string' ? name : undefined;
+  },
+  pagePath: ({ key }, { name }) =>
+    typeof key === 'string' && (name === 'Issue' || name === 'Project')
+      ? `/browse/${encodeURIComponent(key)}`
+      : undefined,
   reference: ({ key, id }) => ({ key, id }),
   async spell(field, wire, { call, needed, get }) {
     const [key, name] = isObject(wire) && field.write?.keys ? (Object.entries(wire)[0] ?? []) : [];

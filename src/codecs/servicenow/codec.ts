@@ -37,6 +37,14 @@ export function servicenowCodec(catalog: Catalog): Codec {
       readColumns(body, tableOf(catalog, operation.resource), given['query sysparm_input_display_value'] === true),
     dropped: (body, { operation }) => droppedColumns(body, tableOf(catalog, operation.resource)),
     writeChanges: (changes) => Object.fromEntries(changes.map(({ field, wire }) => [columnName(field), wire])),
+    label(wire, field, resource) {
+      const value = member(wire, VALUE) ?? wire;
+      return tableOf(catalog, resource).columns.get(columnName(field))?.choices?.get(String(value));
+    },
+    pagePath(record, resource) {
+      const form = `${tableOf(catalog, resource).name}.do?sys_id=${readColumn(record, 'sys_id')}`;
+      return `/nav_to.do?uri=${encodeURIComponent(form)}`;
+    },
     reference: (record) => readColumn(record, 'sys_id'),
     readAggregate(call, grouping) {
       const table = tableOf(catalog, call.operation.resource);

@@ -84,7 +84,7 @@ export function held(hold: HeldCall, request: WireRequest): Reply {
   }
   const result = outcome
     ? {
-        content: member(stored, 'content'),
+        content: [member(stored, 'content') ?? [], hold.told === undefined ? [] : textResult(hold.told).content].flat(),
         structuredContent: member(stored, 'structuredContent'),
         isError: member(stored, 'isError'),
       }

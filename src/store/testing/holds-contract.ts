@@ -77,7 +77,14 @@ export function holdsContract(current: () => StoreFixture): void {
       ['dispatching', 'completed', ({ id }) => holds.finish(id, { result: 'again' })],
       ['dispatching', 'indeterminate', ({ id }) => holds.finish(id, 'indeterminate')],
     ];
-    for (const [needs, to, step] of steps) {
+    const postponed = (needs) => [
+      needs,
+      'approved',
+      ({ id }) => holds.postpone(id, { from: needs, why: 'later', waitMs: 0 }),
+    ];
+    for (const [wanted, to, step] of [...steps, postponed('approved'), postponed('dispatching')]) {
+      // A result that comes late is still the truth.
+      const needs = from === 'indeterminate' && to === 'completed' ? from : wanted;
       const hold = await reach[from]();
       const before = await holds.get(hold.id);
       expect(before?.state).toBe(from);
@@ -145,7 +152,6 @@ export function holdsContract(current: () => StoreFixture): void {
     expect(await fixture.stateOf(hold)).toBe('dispatching');
     fixture.now += 1;
     expect(await fixture.stateOf(hold)).toBe('indeterminate');
-    expect(await fixture.store.holds.finish(hold.id, { result: 'late' })).toBe(false);
     expect(await claim(fixture.store, hold.id)).toBe('claim_lost');
     expect(await fixture.store.sweep(MINUTE)).toEqual([{ id: hold.id, state: 'indeterminate' }]);
   });
@@ -238,6 +244,45 @@ export function holdsContract(current: () => StoreFixture): void {
     for (const filter of [{ states: [] }, { agents: [] }, { after: 'none' }, { limit: -1 }]) {
       expect(await list(filter)).toEqual([]);
     }
+  });
+
+  test('a claim that is given back is due after its wait, and expires at its deadline with the cause', async () => {
+    const { holds } = fixture.store;
+    const { id } = await fixture.dispatching({ timeoutMs: 5 * MINUTE });
+    await holds.postpone(id, { from: 'dispatching', why: 'limited', waitMs: 2 * MINUTE, tallies: '[]' });
+    const due = async () => (await holds.list({ states: ['approved'], only: 'due', limit: 5 })).length;
+    fixture.now += 2 * MINUTE - 1;
+    expect(await due()).toBe(0);
+    fixture.now += 1;
+    expect(await due()).toBe(1);
+    fixture.now += 3 * MINUTE;
+    await fixture.store.sweep(MINUTE);
+    expect(await holds.get(id)).toMatchObject({ state: 'expired', why: 'limited', tallies: '[]' });
+  });
+
+  test("a hold's notes go with its call, and its row only if that is asked for", async () => {
+    const { holds, notes } = fixture.store;
+    const [ended, live] = [
+      await fixture.pending({ timeoutMs: 1, summary: 'a' }),
+      await fixture.pending({ summary: 'b' }),
+    ];
+    await notes.wantCheck([live.id]);
+    expect(await holds.list({ only: 'wanted', limit: 5 })).toMatchObject([{ id: live.id, summary: 'b' }]);
+    await notes.checked(live.id, 'changed');
+    expect(await holds.list({ ids: [live.id], limit: 5 })).toMatchObject([{ warning: 'changed' }]);
+    expect(await holds.list({ only: 'wanted', limit: 5 })).toEqual([]);
+    fixture.now += 100;
+    const rows = async (...times) => (
+      await fixture.store.sweep(...times),
+      [await fixture.rows('obpe_holds'), await fixture.rows('obpe_hold_notes')]
+    );
+    expect([await rows(10), await rows(10), await rows(10, 1000), await rows(10, 50)]).toEqual([
+      [2, 2],
+      [2, 1],
+      [2, 1],
+      [1, 1],
+    ]);
+    expect(await holds.get(ended.id)).toBeUndefined();
   });
 
   test('retention deletes the snapshot and result of ended holds, and keeps the decisions', async () => {

@@ -15,17 +15,18 @@ export function lifecycleContract(current: () => StoreFixture): void {
       { version: 1 },
       { version: 2 },
       { version: 3 },
+      { version: 4 },
     ]);
     expect(await fixture.rows('obpe_holds')).toBe(12);
   });
 
   test('an older schema is brought up to date, and keeps its holds', async () => {
     const { id } = await fixture.approved();
-    await fixture.query('ALTER TABLE obpe_holds DROP COLUMN why');
-    await fixture.query('DROP INDEX obpe_holds_by_delivery');
-    await fixture.query('DROP TABLE obpe_leases');
-    await fixture.query('DROP TABLE obpe_secrets');
-    await fixture.query('DROP TABLE obpe_bookmarks');
+    for (const column of ['why', 'retry_at', 'tallies'])
+      await fixture.query(`ALTER TABLE obpe_holds DROP COLUMN ${column}`);
+    for (const index of ['by_delivery', 'purged']) await fixture.query(`DROP INDEX obpe_holds_${index}`);
+    for (const table of ['leases', 'secrets', 'bookmarks', 'hold_notes', 'sign_outs'])
+      await fixture.query(`DROP TABLE obpe_${table}`);
     await fixture.query('DELETE FROM obpe_migrations WHERE version > 1');
     const { holds } = fixture.instance();
     await holds.invalidate(id, 'denied');
