@@ -1,7 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { compileApprovers } from '../policy/approvers.ts';
 import { StoreError } from '../store/store.ts';
-import { holdPage } from './page/hold.ts';
 import { holdText } from './terminal.ts';
 import { startApprovalFixture, REVIEW } from './testing/fixture.ts';
 
@@ -19,6 +18,7 @@ test('an approver lists, reads and approves a hold, and the decision is audited'
   expect(holds[0]).not.toHaveProperty('digest');
   const shown = (await fixture.api('lead', `/${hold.id}`)).body;
   const { onBehalfOf, ...review } = REVIEW;
+  delete review.rest;
   expect(shown).toMatchObject({ ...review, on_behalf_of: onBehalfOf, state: 'pending', digest: hold.digest });
   expect(Object.keys(shown).filter((key) => !/^[a-z_]+$/.test(key))).toEqual([]);
 
@@ -147,12 +147,45 @@ test('a call that the backend refused is shown as failed, with the cause', async
   await fixture.store.holds.finish(hold.id, { result: '' }, 'the backend answered 400');
   const shown = (await fixture.api('lead', `/${hold.id}`)).body;
   expect(holdText(shown)).toMatch(/^State +completed, failed\nCause +the backend answered 400$/m);
-  expect(holdPage({ base: '' }, shown).markup).toMatch(/"badge bad">.*Failed<.*the backend answered 400/s);
+  expect(await fixture.page(`/holds/${hold.id}`)).toMatch(/"badge bad">.*Failed<.*the backend answered 400/s);
 });
 
 test('a rule with two routes gives its reason once', async () => {
   const reasons = ['leads', 'security'].map((route) => ({ rule: 'both', tier: 'owner', route, reason: 'Risky.' }));
-  const shown = (await fixture.api('lead', `/${(await fixture.hold({ reasons })).id}`)).body;
-  const { markup } = holdPage({ base: '' }, shown);
+  const markup = await fixture.page(`/holds/${(await fixture.hold({ reasons })).id}`);
   expect([markup.match(/Risky/g).length, markup.includes('leads and security')]).toEqual([1, true]);
+});
+
+test('a list loads no call, and one from an older release only once', async () => {
+  await fixture.hold();
+  const get = jest.spyOn(fixture.store.holds, 'get');
+  await fixture.page('/');
+  expect(get).toHaveBeenCalledTimes(1);
+  expect((await fixture.api('lead', '')).body.holds[0].preview).toEqual([
+    'priority: Medium → Highest',
+    'story_points: 3 → 8',
+  ]);
+  expect([await fixture.page('/'), get.mock.calls.length]).toEqual([expect.stringContaining('Medium → Highest'), 1]);
+});
+
+test('the page lists the soonest to expire first, and the latest decision first', async () => {
+  const holds = [];
+  for (const minutes of [20, 10, 30]) holds.push(await fixture.hold({ record: `ENG-${minutes}` }, minutes * 60_000));
+  const order = async () => (await fixture.page('/')).match(/ENG-\d+/g);
+  expect(await order()).toEqual(['ENG-10', 'ENG-20', 'ENG-30']);
+  for (const [at, verdict] of [
+    [1, 'reject'],
+    [2, 'approve'],
+    [0, 'reject'],
+  ])
+    await fixture.decide('lead', holds[at], verdict).then(() => sleep(3));
+  expect(await order()).toEqual(['ENG-20', 'ENG-30', 'ENG-10']);
+});
+
+test('a comment that is too long for the page comes back whole', async () => {
+  const hold = await fixture.hold();
+  const comment = 'é'.repeat(20_000);
+  const markup = await fixture.page(`/holds/${hold.id}`, { verdict: 'approve', digest: hold.digest, comment });
+  expect([markup.includes(comment), markup.includes('at most 2000 characters')]).toEqual([true, true]);
+  await fixture.untouched(hold);
 });

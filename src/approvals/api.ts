@@ -4,7 +4,7 @@ import type { ApprovalService } from './approval-service.ts';
 import { parseOrRefuse, matchHoldId, readBody, type Handler, type Reply, type Request } from './http.ts';
 import { Refusal } from './refusal.ts';
 import type { Authenticator } from './sign-in/authenticator.ts';
-import { decisionInputSchema, holdIdSchema } from './view.ts';
+import { decisionInputSchema, detailOf, holdIdSchema } from './view.ts';
 
 const querySchema = z.strictObject({ state: z.enum(HOLD_STATES).optional(), after: holdIdSchema.optional() });
 
@@ -18,15 +18,16 @@ export function api(service: ApprovalService, authenticator: Authenticator): Han
         return json(200, await service.list(person, state && [state], after));
       }
       const shown = matchHoldId(request, /^GET \/api\/holds\/(.+)$/);
-      if (shown) return json(200, await service.show(person, shown));
+      if (shown) {
+        await service.check(person, [shown]);
+        return json(200, detailOf(await service.show(person, shown)));
+      }
       const decided = matchHoldId(request, /^POST \/api\/holds\/(.+)\/decision$/);
       if (!decided) throw new Refusal('unknown');
-      return json(
-        200,
-        await service.decide(person, decided, parseOrRefuse(decisionInputSchema, await readJson(request))),
-      );
+      const input = parseOrRefuse(decisionInputSchema, await readJson(request));
+      return json(200, detailOf(await service.decide(person, decided, input)));
     },
-    refuse({ status, code, message }) {
+    async refuse({ status, code, message }) {
       return json(status, { error: code, message }, status === 401 ? { 'www-authenticate': 'Bearer' } : {});
     },
   };

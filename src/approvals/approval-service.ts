@@ -1,71 +1,106 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { parseSummary, printSummary, type StoredSummary } from '../enforce/hold-summary.ts';
 import { parseSnapshot, type Review } from '../enforce/snapshot.ts';
-import type { Approver, Approvers } from '../policy/approvers.ts';
-import type { Hold, Holds, HoldState } from '../store/store.ts';
+import type { Approvers } from '../policy/approvers.ts';
+import { isBy, type HoldFilter, type HoldHead, type HoldState, type ListedHold, type Store } from '../store/store.ts';
+import { conflictOfInterest, signatureOf, type Person } from './person.ts';
 import { Refusal, type RefusalCode } from './refusal.ts';
-import { summarySchema, type DecisionInput, type HoldDetail, type Listing } from './view.ts';
+import type { DecisionInput, HoldSummary, Listing, ShownHold } from './view.ts';
 
 const PAGE = 50;
-/** The most holds that are read from the store to fill one page. */
+/** The most holds that are read from the store to fill one page of the API. */
 const MAX_SCAN = 1000;
+const CHECK_POLL_MS = 50;
 
-/** An approver, with what is needed to tell whether a call was made on their behalf. */
-export interface Person extends Approver {
-  readonly via: 'token' | 'oidc';
-  /** Other names from the issuer. They may be unverified, so they are used only to refuse a self-approval. */
-  readonly aliases: readonly string[];
+interface Known {
+  readonly hold: HoldHead & Partial<Pick<ListedHold, 'warning'>>;
+  readonly summary: StoredSummary;
 }
 
-interface ReviewedHold {
-  readonly hold: Hold;
-  readonly review: Review;
-}
+/** The routes of a hold for which one person may take an action. */
+type Rights = (action: 'view' | 'decide', known: Known) => string[];
 
 /** The holds as each person may see and decide them. The API and the page both go through it. */
 export class ApprovalService {
-  readonly #holds: Holds;
+  readonly #store: Pick<Store, 'holds' | 'notes'>;
   readonly #approvers: () => Approvers;
   readonly #audit: (line: object) => void;
+  readonly #checkWaitMs: number;
 
-  constructor(holds: Holds, approvers: () => Approvers, audit: (line: object) => void) {
-    this.#holds = holds;
+  constructor(store: Store, approvers: () => Approvers, audit: (line: object) => void, checkWaitMs: number) {
+    this.#store = store;
     this.#approvers = approvers;
     this.#audit = audit;
+    this.#checkWaitMs = checkWaitMs;
+  }
+
+  /** The holds of a filter that a person may see, and whether the filter's limit cut them short. No call is loaded. */
+  async visible(person: Person, filter: HoldFilter): Promise<{ holds: HoldSummary[]; last: string | undefined }> {
+    const listed = await this.#store.holds.list(filter);
+    const rights = this.#rightsOf(person);
+    const holds = (await this.#known(listed, rights)).map((known) => summaryOf(person, rights, known));
+    return { holds, last: listed[filter.limit - 1]?.id };
   }
 
   async list(person: Person, states: readonly HoldState[] | undefined, after?: string): Promise<Listing> {
-    const holds = [];
+    const holds: HoldSummary[] = [];
     let next = after;
-    for (let scanned = 0; scanned < MAX_SCAN; scanned += PAGE) {
-      const page = await this.#holds.list({ states, after: next, limit: PAGE });
-      for (const hold of page) {
-        const visible = this.#visible(person, hold);
-        if (visible && holds.length === PAGE) return { holds, next };
-        if (visible) holds.push(summarySchema.parse(this.#detail(person, visible)));
-        next = hold.id;
-      }
-      if (page.length < PAGE) return { holds };
+    for (let scanned = 0; scanned === 0 || (next !== undefined && scanned < MAX_SCAN); scanned += PAGE) {
+      const page = await this.visible(person, { states, after: next, limit: PAGE });
+      holds.push(...page.holds);
+      next = page.last;
+      if (holds.length > PAGE) return { holds: holds.slice(0, PAGE), next: holds[PAGE - 1]?.id };
     }
     return { holds, next };
   }
 
-  async show(person: Person, id: string): Promise<HoldDetail> {
-    return this.#detail(person, await this.#find(person, id));
+  async head(person: Person, id: string): Promise<HoldSummary> {
+    const rights = this.#rightsOf(person);
+    return summaryOf(person, rights, await this.#find(id, rights));
   }
 
-  async decide(person: Person, id: string, { verdict, digest, comment }: DecisionInput): Promise<HoldDetail> {
-    const { hold, review } = await this.#find(person, id);
+  async show(person: Person, id: string): Promise<ShownHold> {
+    const hold = await this.head(person, id);
+    const stored = await this.#store.holds.get(id);
+    if (stored?.snapshot === undefined) throw new Refusal('unknown');
+    return { hold, digest: stored.digest, review: reviewIn(stored.snapshot) };
+  }
+
+  /**
+   * Has the processors check that these writes could still be sent, since only they can reach the backend. It waits a
+   * moment for their answer, unless `wait` is false.
+   */
+  async check(person: Person, ids: readonly string[], wait = true): Promise<void> {
+    const { holds } = await this.visible(person, { ids, states: ['pending'], limit: ids.length });
+    const writes = holds.filter(({ record, actions }) => record !== undefined && !actions.includes('get'));
+    if (writes.length === 0) return;
+    const wanted = { ids: writes.map(({ id }) => id), states: ['pending'], only: 'wanted', limit: 1 } as const;
+    await this.#store.notes.wantCheck(wanted.ids);
+    for (const end = performance.now() + this.#checkWaitMs; wait && performance.now() < end;) {
+      await sleep(CHECK_POLL_MS);
+      if ((await this.#store.holds.list(wanted)).length === 0) return;
+    }
+  }
+
+  async decide(person: Person, id: string, input: DecisionInput): Promise<ShownHold> {
+    const { verdict, digest, comment } = input;
+    const rights = this.#rightsOf(person);
+    const known = await this.#find(id, rights);
+    const tellAgent = (input.tell_agent && comment !== '') || undefined;
     const record = (outcome: string, more?: object): void => {
-      const who = { approver: person.name, via: person.via };
-      this.#audit({ event: 'decision', hold: id, agent: hold.agent, ...who, verdict, digest, outcome, ...more });
+      const who = { ...signatureOf(person), via: person.via };
+      const what = { verdict, digest, tell_agent: tellAgent };
+      this.#audit({ event: 'decision', hold: id, agent: known.hold.agent, ...who, ...what, outcome, ...more });
     };
-    const routes = this.#routesToDecide(person, { hold, review });
+    const routes = routesToDecide(person, rights, known);
     if (typeof routes === 'string') {
       record(routes);
       throw new Refusal(routes);
     }
     // The audit line is written first, so that no decision takes effect while the audit log is down.
     record('submitted', { routes });
-    const decided = await this.#holds.decide(id, digest, { approver: person.name, verdict, routes, comment });
+    const decision = { ...signatureOf(person), verdict, routes, comment, tellAgent };
+    const decided = await this.#store.holds.decide(id, digest, decision);
     try {
       if (typeof decided === 'string') record(decided);
       else record('accepted', { routes, state: decided.state });
@@ -73,71 +108,87 @@ export class ApprovalService {
       // The attempt is already audited and the store has answered, so report that answer even if this line is lost.
     }
     if (typeof decided === 'string') throw new Refusal(decided);
-    return this.#detail(person, { hold: decided, review });
+    const hold = summaryOf(person, rights, { hold: decided, summary: known.summary });
+    return { hold, digest, review: reviewIn(decided.snapshot ?? '') };
   }
 
-  async #find(person: Person, id: string): Promise<ReviewedHold> {
-    const hold = await this.#holds.get(id);
-    const visible = hold && this.#visible(person, hold);
-    if (!visible) throw new Refusal('unknown');
+  async #find(id: string, rights: Rights): Promise<Known> {
+    const [known] = await this.#known(await this.#store.holds.list({ ids: [id], limit: 1 }), rights);
+    if (!known) throw new Refusal('unknown');
+    return known;
+  }
+
+  /** Those that may be viewed. A hold with no summary gets one, from its call, and only one call is loaded at a time. */
+  async #known(listed: readonly ListedHold[], rights: Rights): Promise<Known[]> {
+    const visible: Known[] = [];
+    for (const hold of listed) {
+      const summary = hold.summary ?? (await this.#summarize(hold.id));
+      const known = summary === undefined ? undefined : { hold, summary: parseSummary(summary) };
+      if (known && rights('view', known).length > 0) visible.push(known);
+    }
     return visible;
   }
 
-  /** After retention the snapshot that policy reads is deleted, so nobody can see the hold. */
-  #visible(person: Person, hold: Hold): ReviewedHold | undefined {
-    if (hold.snapshot === undefined) return undefined;
-    const found = { hold, review: parseSnapshot(hold.snapshot).review };
-    return this.#routes(person, 'view', found).length > 0 ? found : undefined;
+  async #summarize(id: string): Promise<string | undefined> {
+    const snapshot = (await this.#store.holds.get(id))?.snapshot;
+    const summary = snapshot && printSummary(reviewIn(snapshot));
+    if (summary) await this.#store.notes.summarize(id, summary);
+    return summary;
   }
 
-  #routes(person: Person, action: 'view' | 'decide', { hold, review }: ReviewedHold): string[] {
-    return this.#approvers().routes(person, action, { ...review, routes: hold.routes });
-  }
-
-  /** The undecided approver groups that a person may decide for, or why there is none. */
-  #routesToDecide(person: Person, found: ReviewedHold): string[] | RefusalCode {
-    const { state, decisions } = found.hold;
-    if (state !== 'pending') return state === 'expired' ? 'expired' : 'already_decided';
-    const conflict = conflictOfInterest(person, found.review.onBehalfOf);
-    if (conflict) return conflict;
-    const routes = this.#routes(person, 'decide', found);
-    if (routes.length === 0) return 'not_permitted';
-    const open = routes.filter((route) => !decisions.some((decision) => decision.routes.includes(route)));
-    return open.length === 0 || decisions.some(({ approver }) => approver === person.name) ? 'already_decided' : open;
-  }
-
-  #detail(person: Person, found: ReviewedHold): HoldDetail {
-    const { hold } = found;
-    const { onBehalfOf, ...review } = found.review;
-    const toDecide = this.#routesToDecide(person, found);
-    return {
-      id: hold.id,
-      state: hold.state,
-      why: hold.why,
-      digest: hold.digest,
-      routes: [...hold.routes],
-      created_at: iso(hold.createdAt),
-      expires_at: iso(hold.deadline),
-      now: iso(hold.now),
-      ...review,
-      on_behalf_of: onBehalfOf,
-      decisions: hold.decisions.map((decision) => ({
-        ...decision,
-        routes: [...decision.routes],
-        at: iso(decision.at),
-      })),
-      cannot_decide: typeof toDecide === 'string' ? new Refusal(toDecide).message : undefined,
+  /** Many holds look the same to policy, so it is asked once for each kind. */
+  #rightsOf(person: Person): Rights {
+    const approvers = this.#approvers();
+    const answers = new Map<string, string[]>();
+    return (action, { hold: { routes }, summary: { agent, upstream, actions, resource, onBehalfOf } }) => {
+      const facts = { agent, upstream, actions, resource, onBehalfOf, routes };
+      const key = JSON.stringify([action, facts]);
+      const answer = answers.get(key) ?? approvers.routes(person, action, facts);
+      answers.set(key, answer);
+      return answer;
     };
   }
 }
 
-function conflictOfInterest(person: Person, onBehalfOf: string | undefined): RefusalCode | undefined {
-  if (onBehalfOf === undefined) return undefined;
-  const names = [person.name, person.email ?? '', ...person.aliases].map((name) => name.toLowerCase());
-  if (names.includes(onBehalfOf.toLowerCase())) return 'own_call';
-  // Otherwise one could approve one's own call by asking the issuer for a token without the `email` scope.
-  const cannotTell = person.via === 'oidc' && onBehalfOf.includes('@') && !names.some((name) => name.includes('@'));
-  return cannotTell ? 'no_email' : undefined;
+function reviewIn(snapshot: string): Review {
+  return parseSnapshot(snapshot).review;
+}
+
+/** The undecided approver groups that a person may decide for, or why there is none. */
+function routesToDecide(person: Person, rights: Rights, known: Known): string[] | RefusalCode {
+  const { state, decisions } = known.hold;
+  if (state !== 'pending') return state === 'expired' ? 'expired' : 'already_decided';
+  const conflict = conflictOfInterest(person, known.summary.onBehalfOf);
+  if (conflict) return conflict;
+  const routes = rights('decide', known);
+  if (routes.length === 0) return 'not_permitted';
+  const open = routes.filter((route) => !decisions.some((decision) => decision.routes.includes(route)));
+  return open.length === 0 || decisions.some((past) => isBy(past, signatureOf(person))) ? 'already_decided' : open;
+}
+
+function summaryOf(person: Person, rights: Rights, known: Known): HoldSummary {
+  const { hold } = known;
+  const { onBehalfOf, ...summary } = known.summary;
+  const toDecide = routesToDecide(person, rights, known);
+  return {
+    id: hold.id,
+    state: hold.state,
+    why: hold.why,
+    warning: hold.state === 'pending' ? hold.warning : undefined,
+    routes: [...hold.routes],
+    created_at: iso(hold.createdAt),
+    expires_at: iso(hold.deadline),
+    now: iso(hold.now),
+    ...summary,
+    on_behalf_of: onBehalfOf,
+    decisions: hold.decisions.map(({ tellAgent, ...decision }) => ({
+      ...decision,
+      routes: [...decision.routes],
+      tell_agent: tellAgent,
+      at: iso(decision.at),
+    })),
+    cannot_decide: typeof toDecide === 'string' ? new Refusal(toDecide).message : undefined,
+  };
 }
 
 function iso(time: number): string {

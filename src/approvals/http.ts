@@ -1,9 +1,10 @@
 import type { IncomingMessage, OutgoingHttpHeaders } from 'node:http';
 import type { z } from 'zod';
+import type { Html } from './page/html.ts';
 import { Refusal } from './refusal.ts';
 import { holdIdSchema } from './view.ts';
 
-const MAX_BODY_BYTES = 32 * 1024;
+const KIB = 1024;
 
 export interface Request {
   /** The method and the path below the base URL, such as `GET /holds/h1`. */
@@ -21,7 +22,12 @@ export interface Reply {
 /** Answers the requests of either the JSON API or the web pages. */
 export interface Handler {
   answer(request: Request): Promise<Reply>;
-  refuse(refusal: Refusal): Reply;
+  refuse(refusal: Refusal, request: Request): Promise<Reply>;
+}
+
+/** The path of the base URL, with no trailing slash. */
+export function basePath({ url }: { readonly url: string }): string {
+  return new URL(url).pathname.replace(/\/$/, '');
 }
 
 /** A proxy in front may leave the base URL's path on, or take it off. */
@@ -31,7 +37,7 @@ export function requestOf(message: IncomingMessage, basePath: string): Request {
   return { route: `${message.method} ${below}`, query: new URLSearchParams(query), message };
 }
 
-export async function readBody({ message }: Request, type: string): Promise<string> {
+export async function readBody({ message }: Request, type: string, maxKib = 32): Promise<string> {
   if (message.headers['content-type']?.split(';')[0]?.trim().toLowerCase() !== type) {
     throw new Refusal('bad_request', `The content type must be ${type}.`);
   }
@@ -39,10 +45,23 @@ export async function readBody({ message }: Request, type: string): Promise<stri
   let size = 0;
   for await (const chunk of message.iterator({ destroyOnReturn: false })) {
     size += chunk.length;
-    if (size > MAX_BODY_BYTES) throw new Refusal('too_large', 'The body is larger than 32 KiB.');
+    if (size > maxKib * KIB) throw new Refusal('too_large', `The body is larger than ${maxKib} KiB.`);
     chunks.push(chunk);
   }
   return new TextDecoder().decode(Buffer.concat(chunks));
+}
+
+/** A form has room for a comment that is far too long, so that it can be given back. */
+export async function readForm(request: Request): Promise<URLSearchParams> {
+  return new URLSearchParams(await readBody(request, 'application/x-www-form-urlencoded', 512));
+}
+
+export function page(status: number, { markup }: Html): Reply {
+  return { status, headers: { 'content-type': 'text/html; charset=utf-8' }, body: markup };
+}
+
+export function redirect(location: string, cookies: string[] = []): Reply {
+  return { status: 303, headers: { location, 'set-cookie': cookies } };
 }
 
 export function parseOrRefuse<T>(schema: z.ZodType<T>, value: unknown): T {

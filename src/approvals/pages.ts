@@ -1,146 +1,171 @@
 import { z } from 'zod';
 import type { ApprovalSettings } from '../config/approvals.ts';
-import { HOLD_STATES } from '../store/store.ts';
-import type { ApprovalService, Person } from './approval-service.ts';
+import { isBy } from '../store/store.ts';
+import type { ApprovalService } from './approval-service.ts';
 import {
-  parseOrRefuse,
+  basePath,
   matchHoldId,
-  readBody,
+  page,
+  parseOrRefuse,
+  readForm,
+  redirect,
   requireSameOrigin,
   type Handler,
   type Reply,
   type Request,
 } from './http.ts';
-import { holdPage } from './page/hold.ts';
-import type { Html } from './page/html.ts';
+import type { Draft } from './page/decision.ts';
+import { holdPage, holdStatus } from './page/hold.ts';
+import type { Frame } from './page/layout.ts';
 import { listPage } from './page/list.ts';
-import { refusalPage, signInPage } from './page/plain.ts';
+import { refusalPage } from './page/plain.ts';
+import { MAX_AT_ONCE, outcomesPage, reviewCard, reviewPage } from './page/several.ts';
+import { signatureOf, type Person } from './person.ts';
+import { queueFilterSchema, queueOf, toDecide, type QueueFilter } from './queue.ts';
 import { Refusal } from './refusal.ts';
-import { Cookie } from './sign-in/cookies.ts';
 import type { Authenticator } from './sign-in/authenticator.ts';
-import { FLOW_SECONDS } from './sign-in/oidc.ts';
+import { SignInPages } from './sign-in/pages.ts';
 import { decisionInputSchema, holdIdSchema } from './view.ts';
 
-const SESSION_SECONDS = 8 * 60 * 60;
-const DECIDED = HOLD_STATES.filter((state) => state !== 'pending');
-const listQuerySchema = z.object({ pending: holdIdSchema.optional(), recent: holdIdSchema.optional() });
+const pageNumber = z.coerce.number().int().positive().catch(1);
+const listQuerySchema = z.object({ page: pageNumber, recent: pageNumber });
+
+/** One request of someone who is signed in. */
+interface Visit {
+  readonly request: Request;
+  readonly person: Person;
+  readonly filter: QueueFilter;
+  readonly frame: Frame;
+}
 
 /** The web page's routes. */
 export class Pages implements Handler {
-  readonly #settings: ApprovalSettings;
   readonly #service: ApprovalService;
-  readonly #authenticator: Authenticator;
+  readonly #signIn: SignInPages;
   readonly #origin: string;
   readonly #base: string;
-  readonly #session: Cookie;
-  readonly #flow: Cookie;
 
   constructor(settings: ApprovalSettings, service: ApprovalService, authenticator: Authenticator) {
-    const url = new URL(settings.url);
-    this.#settings = settings;
     this.#service = service;
-    this.#authenticator = authenticator;
-    this.#origin = url.origin;
+    this.#signIn = new SignInPages(settings, authenticator);
+    this.#origin = new URL(settings.url).origin;
     this.#base = basePath(settings);
-    this.#session = new Cookie('session', url);
-    this.#flow = new Cookie('flow', url);
   }
 
   async answer(request: Request): Promise<Reply> {
-    if (request.message.method !== 'GET') requireSameOrigin(request, this.#origin);
-    if (/^\w+ \/sign-/.test(request.route)) return this.#signIn(request);
+    const { route, query, message } = request;
+    const posted = message.method !== 'GET';
+    if (posted) requireSameOrigin(request, this.#origin);
+    if (/^\w+ \/sign-/.test(route)) return this.#signIn.answer(request);
     const id = matchHoldId(request, /^(?:GET|POST) \/holds\/(.+)$/);
-    if (id === undefined && request.route !== 'GET /') throw new Refusal('unknown');
+    const raw = matchHoldId(request, /^GET \/holds\/(.+)\/request$/);
+    if (!id && !raw && !/^(GET \/|(GET|POST) \/review)$/.test(route)) throw new Refusal('unknown');
 
-    const person = await this.#authenticator.bySession(this.#session.read(request));
-    const posted = request.message.method === 'POST';
-    if (!person) return this.#askToSignIn(id, posted ? 'Your session has ended, so nothing was decided.' : undefined);
-    if (id === undefined) return this.#list(request, person);
-    if (posted) return this.#decide(request, person, id);
-    return page(200, holdPage({ base: this.#base, person }, await this.#service.show(person, id)));
+    const form = posted ? await readForm(request) : undefined;
+    const person = await this.#signIn.personOf(request);
+    if (!person) {
+      const problem = form && 'Your session has ended, so nothing was decided.';
+      return this.#signIn.prompt({ hold: id ?? raw, problem, comment: form?.get('comment') ?? undefined });
+    }
+    const filter = parseOrRefuse(queueFilterSchema, Object.fromEntries(query));
+    const kept = String(new URLSearchParams(Object.entries(filter).filter(([, value]) => value !== '')));
+    const visit = { request, person, filter, frame: { base: this.#base, person, filter: kept && `?${kept}` } };
+    if (raw) return this.#rawRequest(person, raw);
+    if (id) return form ? this.#decide(visit, id, form) : this.#show(visit, id);
+    if (route !== 'GET /') return form ? this.#decideSeveral(visit, form) : this.#review(visit, query.getAll('hold'));
+    const pages = parseOrRefuse(listQuerySchema, Object.fromEntries(query));
+    return page(200, listPage(visit.frame, await queueOf(this.#service, person, filter), filter, pages));
   }
 
-  refuse(refusal: Refusal): Reply {
-    return page(refusal.status, refusalPage({ base: this.#base }, refusal));
+  async refuse(refusal: Refusal, request: Request): Promise<Reply> {
+    const person = await this.#signIn.personOf(request).catch(() => undefined);
+    return page(refusal.status, refusalPage({ base: this.#base, person }, refusal));
   }
 
-  async #list({ query }: Request, person: Person): Promise<Reply> {
-    const after = parseOrRefuse(listQuerySchema, Object.fromEntries(query));
-    const pending = await this.#service.list(person, ['pending'], after.pending);
-    const recent = await this.#service.list(person, DECIDED, after.recent);
-    return page(200, listPage({ base: this.#base, person }, pending, recent));
+  async #show({ request, person, filter, frame }: Visit, id: string, draft?: Draft, status = 200): Promise<Reply> {
+    // The script asks only for what can change, so that the call is not loaded and compared again.
+    const refreshing = request.message.headers['obpe-refresh'] !== undefined;
+    if (!draft) await this.#service.check(person, [id], !refreshing);
+    const others = (await toDecide(this.#service, person, filter)).filter((hold) => hold.id !== id);
+    if (refreshing) return page(200, holdStatus(frame, await this.#service.head(person, id), others));
+    return page(status, holdPage(frame, await this.#service.show(person, id), others, draft));
   }
 
-  async #decide(request: Request, person: Person, id: string): Promise<Reply> {
-    const form = await readForm(request);
+  async #rawRequest(person: Person, id: string): Promise<Reply> {
+    const { method, path, body = '' } = (await this.#service.show(person, id)).review.request;
+    return {
+      status: 200,
+      headers: { 'content-type': 'text/plain; charset=utf-8' },
+      body: `${method} ${path}\n\n${body}`,
+    };
+  }
+
+  async #decide(visit: Visit, id: string, form: URLSearchParams): Promise<Reply> {
+    const refusal = await this.#submit(visit.person, id, form.get('digest'), form);
+    if (!refusal) return redirect(`${this.#base}/holds/${id}${visit.frame.filter}`);
+    return this.#show(visit, id, draftOf(form, refusal), refusal.status);
+  }
+
+  async #review({ person, frame }: Visit, given: readonly string[], draft?: Draft): Promise<Reply> {
+    const ids = holdIds(given);
+    await this.#service.check(person, ids);
+    const cards = [];
+    // Each call is drawn before the next is loaded.
+    for (const id of ids) cards.push(reviewCard(frame, await this.#service.show(person, id), ids.length));
+    return page(draft ? 400 : 200, reviewPage(frame, cards, draft));
+  }
+
+  /** Each hold is decided by itself, under the digest that its card had. */
+  async #decideSeveral(visit: Visit, form: URLSearchParams): Promise<Reply> {
+    const { person, filter, frame } = visit;
+    const ids = holdIds(form.getAll('hold'));
+    const outcomes = [];
+    for (const id of ids) {
+      const refusal = await this.#submit(person, id, form.get(`digest.${id}`), form);
+      if (refusal?.code === 'bad_request' && outcomes.length === 0)
+        return this.#review(visit, ids, draftOf(form, refusal));
+      outcomes.push({ id, refusal });
+    }
+    const { holds } = await this.#service.visible(person, { ids, limit: ids.length });
+    const others = await toDecide(this.#service, person, filter);
+    return page(200, outcomesPage(frame, outcomes, holds, others, form.get('comment') ?? ''));
+  }
+
+  /** Gives the refusal, if there is one. The same decision again, as from a double click, is none. */
+  async #submit(
+    person: Person,
+    id: string,
+    digest: string | null,
+    form: URLSearchParams,
+  ): Promise<Refusal | undefined> {
+    const given = {
+      verdict: form.get('verdict'),
+      digest,
+      comment: form.get('comment') ?? '',
+      tell_agent: form.has('tell_agent'),
+    };
     try {
-      await this.#service.decide(person, id, parseOrRefuse(decisionInputSchema, form));
-      return this.#goTo(id);
+      const input = parseOrRefuse(decisionInputSchema, given);
+      await this.#service.decide(person, id, input).catch(async (error: unknown) => {
+        if (!(error instanceof Refusal && error.code === 'already_decided')) throw error;
+        const own = (await this.#service.head(person, id)).decisions.find((one) => isBy(one, signatureOf(person)));
+        if (own?.verdict !== input.verdict || own.comment !== input.comment) throw error;
+      });
+      return undefined;
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
-      const refused = { message: error.message, comment: form.comment ?? '' };
-      return page(error.status, holdPage({ base: this.#base, person }, await this.#service.show(person, id), refused));
+      if (error instanceof Refusal) return error;
+      throw error;
     }
-  }
-
-  async #signIn(request: Request): Promise<Reply> {
-    const { route, query } = request;
-    const { oidc, tokens } = this.#authenticator;
-    // The only place to return to is a hold, so a link cannot redirect elsewhere.
-    const hold = holdIdSchema.safeParse(query.get('hold')).data;
-    if (route === 'POST /sign-out') return this.#goTo(undefined, this.#session.write('', 0));
-    if (route === 'POST /sign-in') {
-      const { token = '' } = await readForm(request);
-      try {
-        const { name } = this.#authenticator.byToken(request, token.trim());
-        return this.#startSession(await tokens.session(name, SESSION_SECONDS), hold);
-      } catch (error) {
-        if (!(error instanceof Refusal)) throw error;
-        return this.#askToSignIn(hold, error.message, error.status);
-      }
-    }
-    if (route === 'GET /sign-in/link') {
-      const session = query.get('session') ?? '';
-      if (await tokens.resume(session)) return this.#startSession(session, hold);
-      return this.#askToSignIn(hold, 'This link is not valid, or has expired.');
-    }
-    if (oidc && route === 'GET /sign-in/oidc') {
-      const { url, flow } = await oidc.begin(hold);
-      return redirect(url, this.#flow.write(flow, FLOW_SECONDS));
-    }
-    if (oidc && route === 'GET /sign-in/callback') {
-      const done = await oidc.finish(query, this.#flow.read(request));
-      return this.#startSession(done.session, done.hold);
-    }
-    throw new Refusal('unknown');
-  }
-
-  #askToSignIn(hold: string | undefined, problem: string | undefined, status = problem ? 401 : 200): Reply {
-    return page(status, signInPage({ base: this.#base }, this.#settings, hold, problem));
-  }
-
-  #startSession(session: string, hold: string | undefined): Reply {
-    return this.#goTo(hold, [...this.#session.write(session, SESSION_SECONDS), ...this.#flow.write('', 0)]);
-  }
-
-  #goTo(hold: string | undefined, cookies: string[] = []): Reply {
-    return redirect(hold === undefined ? `${this.#base}/` : `${this.#base}/holds/${hold}`, cookies);
   }
 }
 
-/** The path of the base URL, with no trailing slash. */
-export function basePath({ url }: ApprovalSettings): string {
-  return new URL(url).pathname.replace(/\/$/, '');
+function draftOf(form: URLSearchParams, { message }: Refusal): Draft {
+  return { problem: message, comment: form.get('comment') ?? '', tellAgent: form.has('tell_agent') };
 }
 
-async function readForm(request: Request): Promise<Record<string, string>> {
-  return Object.fromEntries(new URLSearchParams(await readBody(request, 'application/x-www-form-urlencoded')));
-}
-
-function page(status: number, { markup }: Html): Reply {
-  return { status, headers: { 'content-type': 'text/html; charset=utf-8' }, body: markup };
-}
-
-function redirect(location: string, cookies: string[]): Reply {
-  return { status: 303, headers: { location, 'set-cookie': cookies } };
+function holdIds(given: readonly string[]): string[] {
+  if (given.length === 0) throw new Refusal('bad_request', 'No call is selected. Go back, and select at least one.');
+  if (given.length > MAX_AT_ONCE)
+    throw new Refusal('bad_request', `At most ${MAX_AT_ONCE} calls can be decided at once.`);
+  return [...new Set(parseOrRefuse(z.array(holdIdSchema), given))];
 }

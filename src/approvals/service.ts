@@ -6,15 +6,16 @@ import type { Approvers } from '../policy/approvers.ts';
 import { StoreError, type Store } from '../store/store.ts';
 import { api } from './api.ts';
 import { ApprovalService } from './approval-service.ts';
-import { requestOf, type Reply } from './http.ts';
+import { basePath, requestOf, type Reply } from './http.ts';
 import { CONTENT_SECURITY_POLICY } from './page/layout.ts';
 import { Refusal } from './refusal.ts';
 import { Authenticator } from './sign-in/authenticator.ts';
-import { basePath, Pages } from './pages.ts';
+import { Pages } from './pages.ts';
 
 const MAX_CONNECTIONS = 512;
 const REQUEST_TIMEOUT_MS = 15_000;
 const DRAIN_MS = 2000;
+const CHECK_WAIT_MS = 1500;
 
 const HEADERS = {
   'cache-control': 'no-store',
@@ -33,6 +34,8 @@ export interface ApprovalOptions {
   /** Throws if it cannot write. */
   readonly audit: (line: object) => void;
   readonly log: Logger;
+  /** How long the page of a hold waits for a processor to check its record. */
+  readonly checkWaitMs?: number;
 }
 
 /** Serves the approval page, its API and `/healthz`. Throws a `LoadError` if a secret is missing or weak. */
@@ -61,9 +64,10 @@ function createRouter({
   approvers,
   audit,
   log,
+  checkWaitMs = CHECK_WAIT_MS,
 }: ApprovalOptions): (m: IncomingMessage) => Promise<Reply> {
-  const service = new ApprovalService(store.holds, approvers, audit);
-  const authenticator = new Authenticator(settings);
+  const service = new ApprovalService(store, approvers, audit, checkWaitMs);
+  const authenticator = new Authenticator(settings, store.signOuts);
   const handlers = { api: api(service, authenticator), pages: new Pages(settings, service, authenticator) };
   const base = basePath(settings);
   return async (message) => {
@@ -76,7 +80,7 @@ function createRouter({
     } catch (error) {
       const refusal = refusalOf(error);
       if (refusal.cause) log.warn({ cause: describe(refusal.cause) }, 'an approval request failed');
-      return handler.refuse(refusal);
+      return handler.refuse(refusal, request);
     }
   };
 }

@@ -27,14 +27,18 @@ export function holdText(hold: HoldDetail): string {
     ['Cause', hold.why],
     ['Agent', hold.on_behalf_of === undefined ? hold.agent : `${hold.agent}, for ${hold.on_behalf_of}`],
     ['Call', callOf(hold)],
+    ['Title', hold.title],
+    ['Link', hold.link],
+    ['Warning', hold.warning],
     ...hold.reasons.map(({ reason, tier, rule, route }) => [
       'Why',
       `${reason ?? ''} (${tier} rule ${rule}, needs ${route})`.trim(),
     ]),
-    ...hold.changes.flatMap(({ field, operation, stored, proposed }) => [
+    ...hold.changes.flatMap(({ field, operation, stored, proposed, result }) => [
       ['Change', `${operation} ${field}`],
       ['  stored', stored],
-      ['  proposed', proposed],
+      [operation === 'remove' ? '  removed' : '  proposed', proposed],
+      ['  result', result?.join(', ')],
     ]),
     ...hold.clamped.map(({ field, from, to }) => ['Limited', `${field} from ${from} to ${to}`]),
     ...hold.dropped.map((field) => ['Dropped', field]),

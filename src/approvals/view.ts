@@ -1,21 +1,27 @@
 import { z } from 'zod';
-import { reviewSchema } from '../enforce/snapshot.ts';
+import { holdSummarySchema } from '../enforce/hold-summary.ts';
+import { changeSchema, reviewSchema, type Review } from '../enforce/snapshot.ts';
 import { HOLD_STATES } from '../store/store.ts';
 
 export const MAX_COMMENT = 2000;
+/** An approved call is sent within a second, so after this long no processor is taking it. */
+const STUCK_MS = 10_000;
 
 export const holdIdSchema = z.string().regex(/^[\w-]{1,128}$/, 'must be the id of a hold');
 
 const verdict = z.enum(['approve', 'reject']);
 
-const DETAILS = { changes: true, dropped: true, clamped: true, request: true } as const;
-
 /** A hold in a listing. */
-export const summarySchema = reviewSchema.omit({ ...DETAILS, onBehalfOf: true }).extend({
+export const summarySchema = holdSummarySchema.omit({ onBehalfOf: true }).extend({
+  // A service of release 0.1 gives neither.
+  preview: z.array(z.string()).default([]),
+  more: z.int().default(0),
   id: z.string(),
   state: z.enum(HOLD_STATES),
-  /** Why an approved call was not sent, or did not succeed. */
+  /** Why an approved call is delayed, was not sent, or did not succeed. */
   why: z.string().optional(),
+  /** Why a pending call might not be sent if it were approved. */
+  warning: z.string().optional(),
   on_behalf_of: z.string().optional(),
   routes: z.array(z.string()),
   created_at: z.iso.datetime(),
@@ -23,14 +29,26 @@ export const summarySchema = reviewSchema.omit({ ...DETAILS, onBehalfOf: true })
   /** The store's clock, against which the deadline counts. */
   now: z.iso.datetime(),
   decisions: z.array(
-    z.object({ approver: z.string(), verdict, routes: z.array(z.string()), comment: z.string(), at: z.iso.datetime() }),
+    z.object({
+      approver: z.string(),
+      subject: z.string().optional(),
+      verdict,
+      routes: z.array(z.string()),
+      comment: z.string(),
+      tell_agent: z.boolean().optional(),
+      at: z.iso.datetime(),
+    }),
   ),
   /** Why the approver who asks cannot decide it. Absent if they can. */
   cannot_decide: z.string().optional(),
 });
 
 /** A hold in full. Only this has the digest, so that nothing can be approved from a listing. */
-export const detailSchema = summarySchema.extend({ ...reviewSchema.pick(DETAILS).shape, digest: z.string() });
+export const detailSchema = summarySchema.extend({
+  ...reviewSchema.pick({ link: true, dropped: true, clamped: true, request: true }).shape,
+  changes: z.array(changeSchema.extend({ result: z.array(z.string()).optional() })),
+  digest: z.string(),
+});
 
 export const listingSchema = z.object({ holds: z.array(summarySchema), next: z.string().optional() });
 
@@ -44,12 +62,30 @@ export const decisionInputSchema = z.strictObject({
     .refine((text) => text.length <= MAX_COMMENT, `must be at most ${MAX_COMMENT} characters`)
     .refine((text) => !text.includes('\0'), 'must have no NUL character')
     .default(''),
+  /** The comment goes to the agent too. */
+  tell_agent: z.boolean().optional(),
 });
 
 export type HoldSummary = z.output<typeof summarySchema>;
 export type HoldDetail = z.output<typeof detailSchema>;
 export type Listing = z.output<typeof listingSchema>;
 export type DecisionInput = z.output<typeof decisionInputSchema>;
+
+/** A hold with its call. */
+export interface ShownHold {
+  readonly hold: HoldSummary;
+  readonly digest: string;
+  readonly review: Review;
+}
+
+/** A hold as the API gives it. */
+export function detailOf({ hold, digest, review }: ShownHold): HoldDetail {
+  const changes = review.changes.map((change) => ({
+    ...change,
+    result: change.values?.result && JSON.parse(change.values.result),
+  }));
+  return detailSchema.parse({ ...review, ...hold, changes, digest });
+}
 
 /** What the agent asked for, such as `update and comment on`. */
 export function verbs({ actions }: HoldSummary): string {
@@ -65,6 +101,13 @@ export function subject({ record, resource, actions }: HoldSummary): string {
 /** The call was sent, and the answer was a refusal. */
 export function hasFailed({ state, why }: HoldSummary): boolean {
   return state === 'completed' && why !== undefined;
+}
+
+/** The call is approved, and has been put off or left lying. */
+export function isStuck({ state, why, decisions, now }: HoldSummary): boolean {
+  return (
+    state === 'approved' && (why !== undefined || Date.parse(now) - Date.parse(decisions.at(-1)?.at ?? now) > STUCK_MS)
+  );
 }
 
 export function timeLeft({ expires_at, now }: HoldSummary): number {

@@ -1,45 +1,132 @@
-import type { HoldDetail } from '../view.ts';
+import type { Review, ReviewedChange } from '../../enforce/snapshot.ts';
+import { isObject, member, type Json } from '../../shape/json.ts';
+import { Fault } from '../../wire/fault.ts';
+import { parseUpstreamJson } from '../../wire/json.ts';
 import { h, shown, type Html } from './html.ts';
-import { alert } from './layout.ts';
+import { note } from './layout.ts';
+import { Canvas } from './values.ts';
 
 const MAX_CHANGES = 200;
-/** The most characters that one page shows, over all of its values. */
-const MAX_CHARACTERS = 400_000;
-/** A value shorter than this is read at a glance, and its edit is not highlighted. */
-const SHORT = 40;
-/** Unchanged text that is kept on each side of an edit. */
-const CONTEXT = 120;
+const MAX_PATH = 8000;
+/** A value of this length gets the whole width of a phone. */
+const LONG = 40;
 
-/** Each stored value beside the proposed one, and what policy did to the call. */
-export function changes(hold: HoldDetail): Html {
-  const listed = hold.changes.slice(0, MAX_CHANGES);
-  const room = Math.floor(MAX_CHARACTERS / (2 * listed.length));
-  const cut = hold.changes.length > MAX_CHANGES || listed.some((change) => size(change) > room);
-  const rows = listed.map(({ field, operation, stored, proposed }) => {
-    const clamp = hold.clamped.find((one) => one.field === field);
-    const [before, after] = compare(stored?.slice(0, room) ?? '', proposed.slice(0, room));
-    return h`<div class="change ${size({ stored, proposed }) >= SHORT && 'long'}">
-      <h3>${shown(field)}${operation !== 'set' && h`<span class="tag">${shown(operation)}</span>`}${
-        clamp && h`<span class="tag wait">limited by policy</span>`
-      }</h3>
-      ${stored !== undefined && h`<div class="side stored"><small>Stored</small><div>${before}</div></div>`}
-      <div class="side proposed"><small>Proposed</small><div>${after}</div></div>
-    </div>`;
-  });
-  return h`${cut && alert('This call is too long to show whole. Read it with “obpe approvals show” before you approve.')}
-    ${rows.length > 0 && h`<section><h2>What changes</h2>${overview(hold)}${rows}</section>`}
-    ${adjustments(hold)}`;
+/** All that a call would send, and whether that fits the page. */
+export interface Drawn {
+  readonly html: Html;
+  readonly whole: boolean;
+}
+
+/** Each stored value beside the proposed one, whatever else is sent, and what policy did to the call. */
+export function drawCall(review: Review, share = 1): Drawn {
+  const listed = review.changes.slice(0, MAX_CHANGES);
+  const rest = listed.length > 0 ? review.rest : undefined;
+  const other = rest ?? review.request.body ?? '';
+  const lengths = listed.flatMap(
+    ({ stored = '', proposed, values: { before = stored, after = proposed, sent, result } = {} }) =>
+      [before, after, sent ?? '', result ?? ''].map(({ length }) => length),
+  );
+  const canvas = new Canvas([...lengths, other.length], review.mentioned, share);
+  const rows = inSteps(listed).map((steps) => changeRow(steps, review, canvas));
+  const sent = request(review, other, rest !== undefined, canvas);
+  const whole = !canvas.cut && listed.length === review.changes.length && review.request.path.length <= MAX_PATH;
+  const html = h`${!whole && note('bad', 'This call is too long to show whole. Read its exact request before you approve.')}
+    ${canvas.warnings.map((warning) => note('wait', warning))}
+    ${rows.length > 0 && h`<section><h2>What changes</h2>${overview(review)}${rows}</section>`}
+    ${sent} ${adjustments(review)}`;
+  return { html, whole };
+}
+
+/** The steps that lead to one set's result stay together. Any other change is alone. */
+function inSteps(changes: readonly ReviewedChange[]): ReviewedChange[][] {
+  const stepwise = new Set(changes.filter(({ values }) => values?.result !== undefined).map(({ field }) => field));
+  const rows = new Map<string | number, ReviewedChange[]>();
+  for (const [at, change] of changes.entries()) {
+    const key = stepwise.has(change.field) ? change.field : at;
+    rows.set(key, [...(rows.get(key) ?? []), change]);
+  }
+  return [...rows.values()];
+}
+
+function changeRow(steps: readonly ReviewedChange[], { clamped }: Review, canvas: Canvas): Html | undefined {
+  const last = steps.at(-1);
+  if (!last) return undefined;
+  const { field, operation, stored, proposed, values } = last;
+  const before = valueIn(values?.before, stored);
+  const result = valueIn(values?.result, undefined);
+  const after = result ?? valueIn(values?.after, proposed) ?? null;
+  const compares = before !== undefined && (result !== undefined || operation === 'set');
+  const [left, right] = compares
+    ? canvas.both(before, after)
+    : [before !== undefined && canvas.one(before), canvas.one(after)];
+  const [tone, label] =
+    result !== undefined ? ['proposed', 'Result'] : (SIDES.get(operation) ?? ['removed', 'Done to it']);
+  const long = Math.max(stored?.length ?? 0, proposed.length) >= LONG || isObject(after) || isObject(before);
+  const step = ({ operation, proposed, values }: ReviewedChange): Html =>
+    h`<li><span class="tag ${operation === 'remove' && 'bad'}">${shown(operation)}</span>${canvas.one(valueIn(values?.after, proposed) ?? null)}${sentAs(values?.sent, canvas)}</li>`;
+  return h`<div class="change ${long && 'long'}">
+    <h3>${shown(field)}${result === undefined && operation !== 'set' && h`<span class="tag ${operation !== 'add' && 'bad'}">${shown(operation)}</span>`}${
+      clamped.some((one) => one.field === field) && h`<span class="tag wait">limited by policy</span>`
+    }</h3>
+    ${result !== undefined && h`<ul class="steps">${steps.map(step)}</ul>`}
+    ${left && h`<div class="side stored"><small>Stored</small>${left}</div>`}
+    ${(SIDES.has(operation) || proposed !== '') && h`<div class="side ${tone} ${!left && 'alone'}"><small>${label}</small>${right}${result === undefined && sentAs(values?.sent, canvas)}</div>`}
+  </div>`;
+}
+
+const SIDES = new Map([
+  ['set', ['proposed', 'Proposed']],
+  ['add', ['proposed', 'Added']],
+  ['remove', ['removed', 'Removed']],
+]);
+
+function sentAs(json: string | undefined, canvas: Canvas): Html | false {
+  return json !== undefined && h`<div class="sent"><span>sent as</span>${canvas.one(json)}</div>`;
+}
+
+function valueIn(json: string | undefined, text: string | undefined): Json | undefined {
+  return json === undefined ? text : jsonOrText(json);
+}
+
+function jsonOrText(text: string): Json {
+  try {
+    return parseUpstreamJson(Buffer.from(text));
+  } catch (error) {
+    if (error instanceof Fault) return text;
+    throw error;
+  }
+}
+
+/** Where the call goes, and its arguments by name: those beside its changes, or else all. */
+function request(
+  { request: { method, path, body } }: Review,
+  text: string,
+  besideChanges: boolean,
+  canvas: Canvas,
+): Html {
+  const params = path === '' || !besideChanges ? member(jsonOrText(body ?? ''), 'params') : undefined;
+  const tool = member(params, 'arguments') === undefined ? undefined : member(params, 'name');
+  const given =
+    (besideChanges || typeof tool !== 'string' ? undefined : member(params, 'arguments')) ?? jsonOrText(text);
+  const any = text !== '' && !(isObject(given) && Object.keys(given).length === 0);
+  const target = typeof tool === 'string' ? `Tool ${tool}` : `${method} ${path.slice(0, MAX_PATH)}`;
+  return h`<section class="request">${(any || !besideChanges) && h`<h2>${besideChanges ? 'Also sent' : 'What is sent'}</h2>`}
+    <p class="target"><code>${shown(target)}</code></p>
+    ${any && h`<div class="side">${canvas.one(given)}</div>`}
+  </section>`;
 }
 
 /** Lists the changed fields first, so that a long value cannot push another change out of the approver's sight. */
-function overview({ changes }: HoldDetail): Html | false {
-  const tall = changes.some(({ stored = '', proposed }) => /\n|.{200}/.test(stored + proposed));
+function overview({ changes }: Review): Html | false {
+  const tall = changes.some(({ stored = '', proposed }) =>
+    /\n|.{200}/.test(stored.slice(0, 200) + proposed.slice(0, 200)),
+  );
   if (changes.length < 2 || (changes.length < 4 && !tall)) return false;
   const fields = [...new Set(changes.map(({ field }) => field))].join(', ');
   return h`<p class="overview"><b>${changes.length} changes:</b> ${shown(fields)}</p>`;
 }
 
-function adjustments({ dropped, clamped }: HoldDetail): Html | false {
+function adjustments({ dropped, clamped }: Review): Html | false {
   const items = [
     ...clamped.map(
       ({ field, from, to }) => h`<li>Limited <code>${shown(field)}</code> from ${from} to <b>${to}</b></li>`,
@@ -47,35 +134,4 @@ function adjustments({ dropped, clamped }: HoldDetail): Html | false {
     ...dropped.map((field) => h`<li>Dropped <code>${shown(field)}</code>, which will not be sent</li>`),
   ];
   return items.length > 0 && h`<section><h2>What policy already did</h2><ul class="adjusted">${items}</ul></section>`;
-}
-
-/** Highlights where two long texts differ: all that lies between their common start and their common end. */
-function compare(stored: string, proposed: string): [Html, Html] {
-  const [before, after] = [stored.split(/(\s+)/), proposed.split(/(\s+)/)];
-  const shortest = Math.min(before.length, after.length);
-  let start = 0;
-  let end = 0;
-  while (start < shortest && before[start] === after[start]) start += 1;
-  while (start + end < shortest && before.at(-end - 1) === after.at(-end - 1)) end += 1;
-  if (start + end === 0 || size({ stored, proposed }) < SHORT) return [value(stored), value(proposed)];
-  const marked = (words: string[]): Html => {
-    const middle = words.slice(start, words.length - end).join('');
-    const [head, tail] = [words.slice(0, start).join(''), words.slice(words.length - end).join('')];
-    return h`${head.length > 2 * CONTEXT ? h`${folded(head.slice(0, -CONTEXT))}${shown(head.slice(-CONTEXT))}` : shown(head)}${
-      middle !== '' && h`<mark>${shown(middle)}</mark>`
-    }${tail.length > 2 * CONTEXT ? h`${shown(tail.slice(0, CONTEXT))}${folded(tail.slice(CONTEXT))}` : shown(tail)}`;
-  };
-  return [marked(before), marked(after)];
-}
-
-function folded(text: string): Html {
-  return h`<details><summary>${text.length.toLocaleString('en')} unchanged characters</summary>${shown(text)}</details>`;
-}
-
-function value(text: string): Html {
-  return text === '' ? h`<i>empty</i>` : shown(text);
-}
-
-function size({ stored = '', proposed }: { stored?: string | undefined; proposed: string }): number {
-  return Math.max(stored.length, proposed.length);
 }

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Person } from '../approval-service.ts';
+import type { Person } from '../person.ts';
 import { h, shown, type Html } from './html.ts';
 import { SCRIPT } from './script.ts';
 import { STYLE } from './style.ts';
@@ -11,6 +11,7 @@ const ICONS = {
   clock: 'M12 3.5a8.5 8.5 0 100 17 8.5 8.5 0 000-17zM12 7.5V12l3 2',
   alert: 'M12 4l9 16H3zM12 10.5v4M12 17.3v.1',
   back: 'M14.500 6l-6 6 6 6',
+  next: 'M9.500 6l6 6-6 6',
 };
 
 const FAVICON = `data:image/svg+xml,${encodeURIComponent(
@@ -22,6 +23,7 @@ export const CONTENT_SECURITY_POLICY = [
   "default-src 'none'",
   `style-src '${hash(STYLE)}'`,
   `script-src '${hash(SCRIPT)}'`,
+  "connect-src 'self'",
   'img-src data:',
   "form-action 'self'",
   "base-uri 'none'",
@@ -34,11 +36,16 @@ export type Icon = keyof typeof ICONS;
 export interface Frame {
   /** The path under which the service is reached. */
   readonly base: string;
-  readonly person?: Person;
+  readonly person?: Person | undefined;
+  /** The query that keeps the queue's filter from page to page, with its `?`. */
+  readonly filter?: string;
 }
 
-/** A whole page. Its title ends up in the browser's history, so it holds no record data. */
-export function layout({ base, person }: Frame, title: string, content: Html, reloadSeconds?: number): Html {
+/**
+ * A whole page. Its title ends up in the browser's history, so it holds no record data. Every `refreshSeconds`, the
+ * script brings the parts that have `data-live` up to date in place.
+ */
+export function layout({ base, person }: Frame, title: string, content: Html, refreshSeconds?: number): Html {
   return h`<!doctype html>
 <html lang="en">
 <head>
@@ -49,12 +56,16 @@ export function layout({ base, person }: Frame, title: string, content: Html, re
 <link rel="icon" href="${FAVICON}">
 <style>${{ markup: STYLE }}</style>
 </head>
-<body data-reload="${reloadSeconds}">
+<body data-refresh="${refreshSeconds}">
 <header class="top">
   <a class="brand" href="${base}/">${icon('shield')}<b>obpe</b> approvals</a>
-  ${person && h`<form method="post" action="${base}/sign-out"><span>${shown(person.name)}</span><button>Sign out</button></form>`}
+  ${person && h`<form method="post" action="${base}/sign-out"><span>${shown(person.label ?? person.name)}</span><button>Sign out</button></form>`}
 </header>
-<main>${content}</main>
+<main>
+  <p id="stale" class="note wait" role="status" hidden>This page could not be brought up to date. Load it again.</p>
+  ${person?.groupsUnknown && note('wait', 'The identity provider did not give your groups, so some holds may be missing here.')}
+  ${content}
+</main>
 <script>${{ markup: SCRIPT }}</script>
 </body>
 </html>`;
@@ -64,8 +75,18 @@ export function icon(name: Icon): Html {
   return h`<svg class="icon" viewBox="0 0 24 24" aria-hidden="true"><path d="${ICONS[name]}"/></svg>`;
 }
 
-export function alert(message: string): Html {
-  return h`<p class="note bad" role="alert">${icon('alert')}<span>${shown(message)}</span></p>`;
+/** A `bad` note is an alert. */
+export function note(tone: 'bad' | 'wait' | 'good' | 'quiet', message: string): Html {
+  const sign = tone === 'good' ? 'check' : tone === 'quiet' ? 'shield' : 'alert';
+  return h`<p class="note ${tone}" ${tone === 'bad' && h`role="alert"`}>${icon(sign)}<span>${shown(message)}</span></p>`;
+}
+
+/** The page's keyboard shortcuts, which can be switched off. */
+export function shortcuts(keys: Readonly<Record<string, string>>): Html {
+  return h`<details class="keys" hidden><summary data-key="?">Keyboard shortcuts</summary>
+    <dl>${Object.entries(keys).map(([key, meaning]) => h`<dt><kbd>${key}</kbd></dt><dd>${meaning}</dd>`)}</dl>
+    <label class="check"><input type="checkbox" id="keys-on" checked> Use them</label>
+  </details>`;
 }
 
 function hash(text: string): string {

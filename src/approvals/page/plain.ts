@@ -1,10 +1,18 @@
 import type { ApprovalSettings } from '../../config/approvals.ts';
 import type { Refusal } from '../refusal.ts';
 import { h, shown, type Html } from './html.ts';
-import { alert, icon, layout, type Frame } from './layout.ts';
+import { keptComment } from './decision.ts';
+import { icon, layout, note, type Frame } from './layout.ts';
+
+export interface Prompt {
+  readonly hold?: string | undefined;
+  readonly problem?: string | undefined;
+  /** The comment of a decision that came too late for its session. */
+  readonly comment?: string | undefined;
+}
 
 /** Offers each way to sign in that is configured, and then leads on to `hold`. */
-export function signInPage(frame: Frame, settings: ApprovalSettings, hold?: string, problem?: string): Html {
+export function signInPage(frame: Frame, settings: ApprovalSettings, { hold, problem, comment }: Prompt): Html {
   const query = hold === undefined ? '' : `?hold=${hold}`;
   const sso =
     settings.oidc &&
@@ -19,7 +27,7 @@ export function signInPage(frame: Frame, settings: ApprovalSettings, hold?: stri
     <span class="dot large">${icon('shield')}</span>
     <h1><b>Sign in</b></h1>
     <p class="meta">to review the calls that policy is holding.</p>
-    ${problem !== undefined && alert(problem)} ${sso} ${settings.tokens.length > 0 && token}
+    ${problem !== undefined && note('bad', problem)} ${keptComment(comment)} ${sso} ${settings.tokens.length > 0 && token}
   </div>`;
   return layout(frame, 'Sign in', content);
 }

@@ -1,8 +1,8 @@
 import type { HoldState } from '../../store/store.ts';
 import { duration } from '../text.ts';
-import { hasFailed, subject, timeLeft, verbs, type HoldSummary } from '../view.ts';
+import { hasFailed, isStuck, subject, timeLeft, verbs, type HoldSummary } from '../view.ts';
 import { h, shown, type Html } from './html.ts';
-import { icon, type Icon } from './layout.ts';
+import { icon, note, type Icon } from './layout.ts';
 
 interface Look {
   readonly label: string;
@@ -40,7 +40,20 @@ const FAILED: Look = {
   meaning: 'The call was sent, and did not succeed.',
 };
 
+const DELAYED: Look = {
+  label: 'Delayed',
+  tone: 'wait',
+  icon: 'alert',
+  meaning: 'The call is approved, and could not be sent yet. It is tried again until it expires.',
+};
+
+const UNTAKEN: Look = {
+  ...DELAYED,
+  meaning: 'The call is approved, and no processor has taken it. Check that the agent’s processor is running.',
+};
+
 export function lookOf(hold: HoldSummary): Look {
+  if (isStuck(hold)) return hold.why === undefined ? UNTAKEN : DELAYED;
   return hasFailed(hold) ? FAILED : STATES[hold.state];
 }
 
@@ -55,6 +68,18 @@ export function badge(hold: HoldSummary): Html {
 export function headline(hold: HoldSummary): Html {
   const asks = hold.state === 'pending' ? 'wants' : 'asked';
   return h`<b>${shown(hold.agent)}</b> ${asks} to ${verbs(hold)} <b>${shown(subject(hold))}</b>`;
+}
+
+/** The cause of a failure, a delay or a warning, as a sentence. */
+export function cause(why: string): string {
+  return `Cause: ${why.replaceAll('`', '')}.`;
+}
+
+export function warningOf({ warning }: HoldSummary): Html | false {
+  return (
+    warning !== undefined &&
+    note('bad', `If you approve it now, this call will probably not be sent. ${cause(warning)}`)
+  );
 }
 
 export function ago(time: string, { now }: HoldSummary): Html {

@@ -51,6 +51,13 @@ describe('a session', () => {
     expect(await sees(cookiesOf(await signIn()), await fixture.replica())).toBe(true);
   });
 
+  test('is ended on every replica by signing out, and no other session is', async () => {
+    const [cookie, other] = [cookiesOf(await signIn()), cookiesOf(await signIn())];
+    await post(`${fixture.url}/sign-out`, {}, { cookie, origin: fixture.url });
+    expect([await sees(cookie, await fixture.replica()), await sees(other)]).toEqual([false, true]);
+    expect((await get(`${fixture.url}/sign-in/link?session=${/=([^;]+)/.exec(cookie)[1]}`)).status).toBe(401);
+  });
+
   test('is refused if it is altered, expired, or from before a change of token', async () => {
     const cookie = cookiesOf(await signIn());
     const expired = await new Tokens(fixture.settings.tokens).session('lead', 0);
@@ -114,6 +121,7 @@ describe('OIDC', () => {
     ['of the person whom the agent acts for', { email: 'PAT@example.com' }, 'own_call'],
     ['with their address unverified', { email: 'pat@example.com', email_verified: false }, 'own_call'],
     ['with no address', { email: undefined }, 'no_email'],
+    ['with only a sign-in name in another domain', { email: undefined, upn: 'p17@corp.example' }, 'no_email'],
   ])('a JWT %s decides nothing', async (_, claims, error) => {
     expect((await fixture.decide(await issuer.jwt({ ...SAM, ...claims }), hold)).body.error).toBe(error);
     await fixture.untouched(hold);

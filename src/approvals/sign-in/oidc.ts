@@ -3,8 +3,9 @@ import * as client from 'openid-client';
 import { z } from 'zod';
 import type { OidcSettings } from '../../config/approvals.ts';
 import { rotatingSecret } from '../../config/secret.ts';
-import type { Person } from '../approval-service.ts';
+import type { Person } from '../person.ts';
 import { Refusal } from '../refusal.ts';
+import type { Session } from './authenticator.ts';
 import { seal, unseal } from './seal.ts';
 
 const TIMEOUT_SECONDS = 10;
@@ -19,11 +20,17 @@ const flowSchema = z.object({
   hold: z.string().optional(),
 });
 const sessionSchema = z.object({
+  jti: z.string(),
   name: z.string(),
+  label: z.string().optional(),
   email: z.string().optional(),
   groups: z.array(z.string()),
   aliases: z.array(z.string()),
+  hasAddress: z.boolean(),
+  groupsUnknown: z.boolean(),
 });
+
+type Claims = Readonly<Record<string, unknown>>;
 
 interface Provider {
   readonly metadata: client.ServerMetadata;
@@ -69,19 +76,27 @@ export class Oidc {
     const flow = await unseal(this.#secret(), 'oidc flow', sealed, flowSchema);
     if (!flow) throw new Refusal('unauthenticated', 'This sign-in took too long, or began in another browser.');
     const checks = { pkceCodeVerifier: flow.verifier, expectedState: flow.state, expectedNonce: flow.nonce };
+    const configuration = await this.#client();
     const tokens = await client
-      .authorizationCodeGrant(await this.#client(), new URL(`${this.#callback}?${query}`), checks)
+      .authorizationCodeGrant(configuration, new URL(`${this.#callback}?${query}`), checks)
       .catch((error: unknown) => {
         throw new Refusal('unauthenticated', 'The identity provider did not confirm the sign-in.', error);
       });
-    const person = this.#personOf(tokens.claims() ?? {});
+    const claims = tokens.claims();
+    // Okta keeps its ID tokens thin, and gives the groups and the address at `/userinfo`.
+    const thin = claims && !(this.#settings.groupsClaim in claims && 'email' in claims);
+    const more =
+      thin && configuration.serverMetadata().userinfo_endpoint
+        ? await client.fetchUserInfo(configuration, tokens.access_token, claims.sub).catch(() => undefined)
+        : {};
+    const person = claims && this.#personOf(merged(claims, more ?? {}), more === undefined);
     if (!person) throw new Refusal('unauthenticated', 'The identity provider did not say who you are.');
     return { session: await seal(this.#secret(), 'oidc session', { ...person }, SESSION_SECONDS), hold: flow.hold };
   }
 
-  async resume(session: string): Promise<Person | undefined> {
+  async resume(session: string): Promise<Session | undefined> {
     const claims = await unseal(this.#secret(), 'oidc session', session, sessionSchema);
-    return claims && { ...claims, email: claims.email, via: 'oidc' };
+    return claims && { id: claims.jti, person: { ...claims, email: claims.email, via: 'oidc' } };
   }
 
   /** The person named by a JWT that the issuer made for this client. */
@@ -96,14 +111,38 @@ export class Oidc {
     }
   }
 
-  #personOf(claims: Readonly<Record<string, unknown>>): Person | undefined {
+  /** `partial` says that the issuer has more claims, and did not give them. */
+  #personOf(claims: Claims, partial = false): Person | undefined {
+    const { groupsClaim } = this.#settings;
     const [verified] = claims.email_verified === true || claims.email_verified === 'true' ? strings(claims.email) : [];
     const email = verified?.toLowerCase();
-    // A user can often change `preferred_username`, so it never names an approver.
+    // A user can often change `preferred_username`, so policy never reads it.
     const name = email ?? strings(claims.sub)[0];
-    const aliases = strings([claims.sub, claims.email, claims.preferred_username, claims.upn]);
-    const groups = strings(claims[this.#settings.groupsClaim]);
-    return name === undefined ? undefined : { via: 'oidc', name, email, groups, aliases };
+    if (name === undefined) return undefined;
+    // Entra never says whether an address is verified. Its decisions carry the sign-in name, beside the subject.
+    const [label] =
+      claims.email_verified === undefined ? strings([claims.upn, claims.preferred_username, claims.email]) : [];
+    const aliases = strings([
+      claims.sub,
+      claims.oid,
+      claims.email,
+      claims.preferred_username,
+      claims.upn,
+      claims.unique_name,
+    ]);
+    // Entra leaves the groups out for someone who has very many, and says so in `_claim_names`.
+    const groupsUnknown = !(groupsClaim in claims) && (partial || groupsClaim in Object(claims._claim_names));
+    const hasAddress = strings(claims.email).length > 0;
+    return {
+      via: 'oidc',
+      name,
+      label,
+      email,
+      groups: strings(claims[groupsClaim]),
+      aliases,
+      hasAddress,
+      groupsUnknown,
+    };
   }
 
   async #client(): Promise<client.Configuration> {
@@ -132,6 +171,14 @@ export class Oidc {
     ).serverMetadata();
     return { metadata, keys: createRemoteJWKSet(new URL(metadata.jwks_uri ?? '')) };
   }
+}
+
+/** The ID token's claims hold. `email_verified` is about the address beside it, so the two come from one source. */
+function merged(token: Claims, userInfo: Claims): Claims {
+  const tokenTells =
+    token.email !== undefined && (token.email_verified !== undefined || token.email !== userInfo.email);
+  const { email, email_verified } = tokenTells ? token : userInfo;
+  return { ...userInfo, ...token, email, email_verified };
 }
 
 function strings(claim: unknown): string[] {

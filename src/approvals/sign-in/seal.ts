@@ -1,14 +1,15 @@
-import { hkdfSync } from 'node:crypto';
+import { hkdfSync, randomUUID } from 'node:crypto';
 import { EncryptJWT, jwtDecrypt, type JWTPayload } from 'jose';
 import type { z } from 'zod';
 
 /**
- * Seals claims under a key derived from a secret that every replica has. So sessions need no shared state, and
- * changing the secret ends them.
+ * Seals claims under a key derived from a secret that every replica has. So any replica can read a session, and
+ * changing the secret ends them. Each has an id, `jti`, by which one alone can be ended.
  */
 export function seal(secret: string, purpose: string, claims: JWTPayload, seconds: number): Promise<string> {
   return new EncryptJWT(claims)
     .setProtectedHeader({ alg: 'dir', enc: 'A256GCM' })
+    .setJti(randomUUID())
     .setExpirationTime(`${seconds}s`)
     .encrypt(keyOf(secret, purpose));
 }

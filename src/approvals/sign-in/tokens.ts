@@ -3,7 +3,8 @@ import { z } from 'zod';
 import type { ApprovalSettings, TokenApprover } from '../../config/approvals.ts';
 import { rotatingSecret } from '../../config/secret.ts';
 import { LoadError } from '../../connector/problem.ts';
-import type { Person } from '../approval-service.ts';
+import type { Person } from '../person.ts';
+import type { Session } from './authenticator.ts';
 import { seal, unseal } from './seal.ts';
 
 const MIN_LENGTH = 16;
@@ -48,11 +49,12 @@ export class Tokens {
     return seal(holder.token(), `token session ${name}`, {}, seconds);
   }
 
-  async resume(session: string): Promise<Person | undefined> {
+  async resume(session: string): Promise<Session | undefined> {
     for (const holder of this.#holders) {
       const token = current(holder);
-      if (token && (await unseal(token, `token session ${holder.name}`, session, z.object({}))))
-        return personOf(holder);
+      const claims =
+        token && (await unseal(token, `token session ${holder.name}`, session, z.object({ jti: z.string() })));
+      if (claims) return { id: claims.jti, person: personOf(holder) };
     }
     return undefined;
   }

@@ -8,6 +8,7 @@ import { pino } from 'pino';
 import { compileApprovers } from '../../policy/approvers.ts';
 import { openStore } from '../../store/open.ts';
 import { startApprovals } from '../service.ts';
+import { Tokens } from '../sign-in/tokens.ts';
 
 const GROUPS = { lead: ['leads'], deputy: ['leads'], guard: ['security'], stranger: [], 'Pat@example.com': ['leads'] };
 
@@ -28,6 +29,7 @@ export const REVIEW = {
   dropped: ['assignee'],
   clamped: [{ field: 'story_points', from: 21, to: 8 }],
   request: { method: 'PUT', path: '/rest/api/3/issue/10002', body: '{"fields":{"priority":{"name":"Highest"}}}' },
+  rest: '{}',
 };
 
 export async function freePort() {
@@ -73,7 +75,13 @@ export async function startApprovalFixture({ issuer = undefined, path = '', url:
     async replica(at = undefined) {
       const listen = { host: '127.0.0.1', port: at ?? (await freePort()) };
       const log = pino({}, { write: (line) => fixture.logged.push(line) });
-      const wiring = { store, log, approvers: () => fixture.approvers, audit: (line) => fixture.audit(line) };
+      const wiring = {
+        store,
+        log,
+        checkWaitMs: 0,
+        approvers: () => fixture.approvers,
+        audit: (line) => fixture.audit(line),
+      };
       services.push(await startApprovals({ settings: { ...settings, listen }, ...wiring }));
       return `http://127.0.0.1:${listen.port}${path}`;
     },
@@ -98,6 +106,16 @@ export async function startApprovalFixture({ issuer = undefined, path = '', url:
         body: typeof body === 'object' ? JSON.stringify(body) : body,
       });
       return { status: reply.status, body: await reply.json() };
+    },
+
+    /** The markup of a page, as `lead` gets it. With a form, it is posted. */
+    async page(route, form = undefined) {
+      const headers = {
+        cookie: `obpe_session_0=${await new Tokens(settings.tokens).session('lead', 60)}`,
+        origin: url,
+      };
+      const posted = form && { method: 'POST', body: new URLSearchParams(form) };
+      return (await fetch(url + route, { headers, ...posted })).text();
     },
 
     decide: (who, { id, digest }, verdict = 'approve', comment = '') =>
