@@ -143,8 +143,7 @@ forms:
       style: offset
       parameter: start
       size: { parameter: limit, default: 50, max: 100, full: 1, zero: nothing }
-      reply: { start: start, size: limit, rows: size, last: isLastPage, self: _links.self, link: _links.next }
-      omit_end: true
+      reply: { start: start, size: limit, rows: size, last: isLastPage }
   request_comment: { <<: *part, part: entry, query: { expand: *unserved } }
   changes:
     <<: *part
