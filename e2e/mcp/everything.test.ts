@@ -122,7 +122,8 @@ describe('obpe import mcp', () => {
     expect(Object.keys(operations).length).toBeGreaterThan(10);
     expect(Object.values(operations).filter(({ pin }) => !pin)).toEqual([]);
     const fields = Object.values(resources).flatMap((resource) => Object.values(resource.fields));
-    expect(new Set(fields.map(({ sensitivity }) => sensitivity))).toEqual(new Set(['secret']));
+    const own = fields.filter(({ follows, path }) => !follows && path !== null && path !== 'text');
+    expect(new Set(own.map(({ sensitivity }) => sensitivity))).toEqual(new Set(['secret']));
   });
 
   test('a call through the draft shows only what was lowered', async () => {
@@ -139,10 +140,10 @@ describe('obpe import mcp', () => {
     const [given, withheld, wrong] = await Promise.all([
       runObpe(['import', 'mcp', mock.url, '--credential-file', join(obpe.folder, 'secrets/mock')]),
       runObpe(['import', 'mcp', mock.url]),
-      runObpe(['import', 'mcp', 'tools']),
+      runObpe(['import', 'mcp', 'ftp://127.0.0.1/tools']),
     ]).finally(mock.close);
     expect(parse(given.stdout).operations).toMatchObject({
-      search_issues: { action: 'list', result: { path: 'issues' } },
+      search_issues: { action: 'get', result: { from: 'whole' }, errors: 'show' },
       update_issue: { action: 'update_issue', arguments: { summary: { sets: 'summary' } } },
     });
     obpe.write({ 'draft.yaml': given.stdout });
@@ -152,6 +153,6 @@ describe('obpe import mcp', () => {
       code: 1,
       stderr: expect.stringMatching(/refused the credential\n.*--credential-file/),
     });
-    expect(wrong).toMatchObject({ code: 1, stderr: 'obpe: the URL must be http or https, with no user or query\n' });
+    expect(wrong).toMatchObject({ code: 1, stderr: 'obpe: the URL must be http or https, with no user\n' });
   });
 });

@@ -7,7 +7,7 @@ import { unwritable } from '../config/text-file.ts';
 import { LoadError, quoted } from '../connector/problem.ts';
 import { named } from './policy-set.ts';
 
-const STARTERS = join(PACKAGE_ROOT, 'policies');
+export const STARTERS = join(PACKAGE_ROOT, 'policies');
 
 /** Where the tutorial runs `obpe mock`. */
 export const MOCK_URL = 'http://127.0.0.1:9000';
@@ -119,7 +119,7 @@ export function writeNew(folder: string, files: ReadonlyMap<string, string>): vo
     const file = join(folder, name);
     try {
       mkdirSync(dirname(file), { recursive: true });
-      writeFileSync(file, text, { flag: 'wx' });
+      writeFileSync(file, text, { flag: 'wx', mode: name.startsWith('secrets/') ? 0o600 : 0o666 });
     } catch (error) {
       throw unwritable(file, error);
     }

@@ -16,7 +16,7 @@ import { recordRelease } from './history.ts';
 import { hidesInJson } from './json-text.ts';
 import { checkNotByAddress } from './people.ts';
 import { misspells, misspelt } from './misspelling.ts';
-import { staticPermissions } from './permissions.ts';
+import { sightOf, staticPermissions } from './permissions.ts';
 
 const unbound = new WeakMap<Operation, Argument[]>();
 
@@ -25,6 +25,8 @@ export async function checkArguments(exchange: Exchange, call: Call, slices: rea
   checkSpelling(exchange, call, slices);
   checkNotByAddress(exchange, call);
   const { operation } = call;
+  if (hidesResult(exchange, operation))
+    throw exchange.denial({ why: 'all of the result is hidden', cause: 'All of its result is hidden from you.' });
   const guessable = guessableField(exchange, operation, call);
   if (guessable) {
     const why = `the call names a record by \`${guessable.name}\`, which a rule can hide`;
@@ -32,6 +34,13 @@ export async function checkArguments(exchange: Exchange, call: Call, slices: rea
   }
   // To find a record by a value, or none, tells of that field as reading it does.
   await recordRelease(exchange, () => namingFields(operation, call).map(({ field }) => field));
+}
+
+/** Whether a tool that is read for its whole result could only ever give this agent an empty one. */
+export function hidesResult(exchange: Exchange, { kind, from, resource }: Operation): boolean {
+  const permissions = kind === 'get' && from === 'whole' && staticPermissions(exchange.slice('get', resource));
+  if (!permissions) return false;
+  return [...resource.fields.values()].every((one) => one.path.length === 0 || sightOf(permissions, one) === 'none');
 }
 
 /** A backend may take `hr` for `HR`, where a rule that forbids the one would let the other through. */

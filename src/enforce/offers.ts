@@ -3,7 +3,8 @@ import type { Field } from '../connector/model.ts';
 import type { Argument, Operation } from '../connector/operation.ts';
 import type { Bounds } from '../plan/restriction.ts';
 import type { JsonObject } from '../shape/json.ts';
-import { guessableField } from './arguments.ts';
+import { pinnedPart } from '../upstream/mcp/tools.ts';
+import { guessableField, hidesResult } from './arguments.ts';
 import type { Exchange } from './exchange.ts';
 import { boundsOf, replyPermissions, sightOf, staticPermissions, type StaticPermissions } from './permissions.ts';
 import { isRead } from './write-plan.ts';
@@ -21,7 +22,7 @@ export function offerOf(exchange: Exchange, operation: Operation, definition?: J
   const { kind, action = '', resource, field } = operation;
   const call = staticPermissions(exchange.slice(action, resource));
   if (!call || lacksLookUp(exchange, operation) || guessableField(exchange, operation)) return undefined;
-  if (kind === 'get' && field && !isSeen(call, field)) return undefined;
+  if ((kind === 'get' && field && !isSeen(call, field)) || hidesResult(exchange, operation)) return undefined;
 
   const usable = new Map<Argument, Bounds>();
   /** False if a required argument cannot be given, or if all that an update could write is guarded. */
@@ -32,6 +33,7 @@ export function offerOf(exchange: Exchange, operation: Operation, definition?: J
         ? collect(argument.members) && UNBOUNDED
         : boundsFor(exchange, operation, call, argument);
       if (bounds) usable.set(argument, bounds);
+      if (bounds) collect(argument.properties ?? []);
     }
     const writing = open.filter(({ writes, members }) => writes ?? members);
     const idle = action === 'update' && writing.length > 0 && !writing.some((one) => usable.has(one));
@@ -42,7 +44,7 @@ export function offerOf(exchange: Exchange, operation: Operation, definition?: J
   const reply = kind === 'write' ? replyPermissions(call, staticPermissions(exchange.slice('get', resource))) : call;
   return {
     operation,
-    definition: operation.description === undefined ? definition : undefined,
+    definition: operation.description === undefined && definition ? pinnedPart(operation.pin, definition) : undefined,
     usable,
     sight: new Map([...resource.fields.values()].map((one) => [one.name, sightOf(reply, one)])),
     cap: Math.max(...call.loosest.map(({ cap }) => cap)),

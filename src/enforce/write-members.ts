@@ -5,10 +5,10 @@ import { toTexts } from '../connector/spelling.ts';
 import type { Admission } from '../plan/plan.ts';
 import { readChangeValue, type Change } from '../plan/write.ts';
 import type { Slice } from '../policy/slice.ts';
-import { valueHoldsPlaceholder } from '../shape/mask-value.ts';
 import { badRequest, Fault, type FaultCode } from '../wire/fault.ts';
 import { cite } from '../wire/message.ts';
 import type { Exchange } from './exchange.ts';
+import { refusePlaceholders } from './placeholders.ts';
 import { distinct } from './row.ts';
 import { actionsOf, addedEntries, inputFor } from './write-plan.ts';
 
@@ -110,6 +110,7 @@ function isOwn({ on }: Change): boolean {
 function screen(exchange: Exchange, member: Unscreened): Member {
   const { call } = member;
   checkChanges(call);
+  refusePlaceholders(call);
   const slices = actionsOf(call).map((action) => exchange.slice(action, call.operation.resource));
   // A value that is still to be resolved is not yet an argument that policy can read.
   const unresolved = call.changes
@@ -127,10 +128,10 @@ function checkSize({ items, changes }: Call): void {
   if (entries > MAX_ENTRIES) throw badRequest(`a write has at most ${MAX_ENTRIES} changes`);
 }
 
-function checkChanges({ changes, creates }: Call): void {
+function checkChanges({ changes }: Call): void {
   const set = new Set<Field>();
   for (const change of changes) {
-    const { field, operation, wire } = change;
+    const { field, operation } = change;
     const name = `\`${encodeURIComponent(field.path.at(-1) ?? field.name)}\``;
     if (!field.write) throw badRequest(`${name} cannot be written`);
     if (!field.write.keys && readChangeValue(change) === undefined)
@@ -138,10 +139,5 @@ function checkChanges({ changes, creates }: Call): void {
     if (operation !== 'set') continue;
     if (set.has(field)) throw badRequest(`${name} is set twice`);
     set.add(field);
-    if (!creates && valueHoldsPlaceholder(wire)) {
-      throw badRequest(
-        `the value of ${name} holds a mask's placeholder, and saving it would destroy the original text`,
-      );
-    }
   }
 }

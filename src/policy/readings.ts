@@ -38,8 +38,12 @@ function inputsFor(rule: CompiledRule, resource: Resource, given: Context['input
   let all: Context['input'][] | undefined;
   for (const [name, value] of given) {
     const type = resource.inputs.get(name);
-    if (!needsReading(type, value) || !read.some((path) => path.split('.')[0] === name)) continue;
+    const isRead = read.some((path) => path.split('.')[0] === name);
+    // A rule on a folder would say nothing if a file that is named beside it could lead out of it.
+    const liesUnderRead = type === 'relative_path' && read.some((path) => resource.inputs.get(path) === 'path');
+    if (!needsReading(type, value) || !(isRead || liesUnderRead)) continue;
     const readings = readingsOf(name, type, value).map((reading) => readable(reading, [name, ...read]));
+    if (!isRead) continue;
     if (readings.length * (all?.length ?? 1) > MAX_READINGS)
       throw new UnreadableInput(`A rule reads \`${name}\`, so give fewer values in one call.`);
     all = (all ?? [given]).flatMap((input) => readings.map((reading) => new Map([...input, ...reading])));

@@ -1,4 +1,5 @@
 import { ExactNumber, isObject, type Json, type JsonObject } from './json.ts';
+import { maskBytes } from './mask-bytes.ts';
 import { holdsPlaceholder, maskText } from './mask-text.ts';
 import type { Pattern } from './patterns.ts';
 import { findRedactions, placeholder, settle, type Redaction } from './redaction.ts';
@@ -37,7 +38,7 @@ function maskData(value: Json, patterns: readonly Pattern[], inDocument: boolean
   if (!isObject(value)) return inDocument ? value : maskNumber(value, patterns);
   return maskMembers(value, patterns, inDocument, (member, key) => {
     const category = !inDocument && scalarText(member) ? categoryNamedBy(key, patterns) : undefined;
-    return category ? placeholder(category) : maskData(member, patterns, inDocument);
+    return category ? placeholder(category) : maskData(maskBytes(value, key, patterns) ?? member, patterns, inDocument);
   });
 }
 

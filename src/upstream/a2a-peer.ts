@@ -1,7 +1,7 @@
 import type { SourceContext } from '../call/source.ts';
 import { readText } from '../codecs/a2a/contents.ts';
 import { member, type JsonObject } from '../shape/json.ts';
-import { CARD_PATH, VERSION } from '../wire/a2a.ts';
+import { CARD_PATH, isOurVersion, VERSION } from '../wire/a2a.ts';
 import { badUpstream } from '../wire/fault.ts';
 import type { Backend } from '../wire/http.ts';
 import { parseUpstreamJson } from '../wire/json.ts';
@@ -29,9 +29,13 @@ export async function peerOf({ connection, origin }: SourceContext, backend: Bac
   if (backend.offline) return { path: '', headers: HEADERS, tenant: undefined };
   const known = peers.get(connection);
   if (known && known.expires > performance.now()) return known.peer;
-  const offered = [(await fetchCard(backend))['supportedInterfaces']]
+  const interfaces = [(await fetchCard(backend))['supportedInterfaces']]
     .flat()
-    .find((one) => member(one, 'protocolBinding') === 'JSONRPC' && member(one, 'protocolVersion') === VERSION);
+    .filter((one) => readText(member(one, 'protocolBinding'))?.toUpperCase() === 'JSONRPC');
+  // A peer of a later minor version, or of none that it names, can still refuse ours when it is called.
+  const offered =
+    interfaces.find((one) => isOurVersion(member(one, 'protocolVersion'))) ??
+    interfaces.find((one) => /^(1\.|$)/.test(readText(member(one, 'protocolVersion')) ?? ''));
   const url = readText(member(offered, 'url'));
   if (url === undefined || !URL.canParse(url))
     throw badUpstream('the card offers no JSON-RPC interface of version 1.0');

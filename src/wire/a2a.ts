@@ -4,6 +4,11 @@ import { INVALID_PARAMS, RpcFault } from './json-rpc.ts';
 import { upstreamFault } from './message.ts';
 
 export const VERSION = '1.0';
+/** A patch number makes no difference on the wire. */
+export function isOurVersion(version: Json | undefined): boolean {
+  return typeof version === 'string' && /^1(\.0(\.\d+)?)?$/.test(version.trim());
+}
+
 export const CARD_PATH = '/.well-known/agent-card.json';
 
 export const TASK_NOT_FOUND = -32001;

@@ -16,6 +16,7 @@ export type WarningCode =
   | 'unmasked-text'
   | 'not-pushed-down'
   | 'no-approver'
+  | 'plain-like'
   | 'odd-text';
 
 /** Something that loads, and may not mean what its author thinks. */

@@ -1,40 +1,78 @@
+import type { BackendAddress } from '../../config/upstream.ts';
 import { LoadError } from '../../connector/problem.ts';
+import type { ServerDescription } from '../../upstream/mcp/handshake.ts';
 import { withServer } from '../../upstream/mcp/standalone.ts';
 import type { Catalog } from '../../upstream/mcp/tools.ts';
 import { Fault } from '../../wire/fault.ts';
-import { backendUrl, type Credential } from './backend.ts';
 import { oneLine, printDraft, type Draft } from './draft.ts';
-import { draftTools } from './mcp-tools.ts';
+import { draftFeatures } from './mcp-features.ts';
+import { draftTools, type DraftStyle } from './mcp-tools.ts';
 
 const COMMENT = [
-  "A draft, made from an MCP server's list of tools. Before you use it:",
-  '- Delete the tools that agents do not need. Read the descriptions of the others: `pin` keeps them as they are now.',
-  '- Check each action. A `get` or `list` is sent before policy has seen its result, so it must change nothing.',
-  '- Give tools of the same records one resource, and mark the argument that `identifies` a record.',
-  '- Lower the sensitivity of each field that agents may read or write.',
-  '- Give each argument of a list its `role`, or narrow what it `reads`.',
+  "Made from an MCP server's list of tools. Review it:",
+  '- A tool has `action: get` only because the server says that it is read-only, and nothing checks that. A `get` is sent',
+  '  at once, so it must change nothing.',
+  '- Delete the tools that agents do not need. `pin` withholds a tool once its text or its schemas change.',
+  '- The inputs `path`, `file`, `url` and `email` are guessed from names. Check each, and add any that is missing.',
+  "- `errors: show` returns a tool's own error, with patterns masked. Remove it where an error can quote hidden data.",
 ];
+const TO_REVIEW = [
+  '- Lower the sensitivity of each field that agents may read or write. A pattern mask on `text` covers a whole result.',
+  '- For rules on single records, give their tools one resource, make lists of those that find them, and mark the',
+  '  argument that `identifies` one.',
+];
+/** An answer to a server's question cannot wait for approval, so a first policy has no place for these. */
+const QUESTIONS = ['sampling', 'elicitation'];
 
-/** A draft connector for the `mcp` dialect, with every field at the highest sensitivity. It calls no tool. */
-export async function importMcp(address: string, credential: Credential): Promise<Draft> {
-  const url = backendUrl(address);
-  const path = url.pathname.length > 1 && url.pathname.endsWith('/') ? '/' : undefined;
-  const { resources, operations, notes } = draftTools(await catalogOf(url, credential));
-  if (Object.keys(operations).length === 0) {
-    throw new LoadError([{ file: url.href, message: 'the server has no tool that can be imported' }]);
-  }
+export interface McpDraft extends Draft {
+  /** By tool. */
+  readonly actions: ReadonlyMap<string, string>;
+  readonly features: readonly string[];
+  /** Some tool has the input `path`. */
+  readonly readsPaths: boolean;
+}
+
+/** A connector for the `mcp` dialect that carries all of each tool's result. It calls no tool. */
+export async function importMcp(address: BackendAddress, style: DraftStyle): Promise<McpDraft> {
+  const { catalog, capabilities, instructions } = await askServer(address);
+  const { resources, operations, remarks, notes } = draftTools(catalog, style);
+  if (catalog.size > 0 ? Object.keys(operations).length === 0 : !(capabilities['resources'] ?? capabilities['prompts']))
+    throw new LoadError([{ file: nameOf(address), message: 'the server has no tool that can be imported' }]);
+  const features = draftFeatures(capabilities).filter((one) => style === 'review' || !QUESTIONS.includes(one));
+  const options = instructions ? { instructions } : undefined;
+  if (options)
+    remarks.push([
+      ['options', 'instructions'],
+      "The server's own words. Agents get this copy, whatever it says later.",
+    ]);
+  const comment = style === 'review' ? [...COMMENT, ...TO_REVIEW] : COMMENT;
   return {
-    yaml: printDraft({ version: 1, dialect: 'mcp', options: path && { path }, resources, operations }, COMMENT),
+    yaml: printDraft({ version: 1, dialect: 'mcp', features, options, operations, resources }, comment, remarks),
     notes: notes.map(oneLine),
+    actions: new Map(Object.entries(operations).map(([name, { action }]) => [name, action])),
+    features,
+    readsPaths: Object.values(resources).some(({ inputs }) => inputs?.['path'] !== undefined),
   };
 }
 
-async function catalogOf(url: URL, credential: Credential): Promise<Catalog> {
+async function askServer(address: BackendAddress): Promise<ServerDescription & { catalog: Catalog }> {
   try {
-    return await withServer({ url, credential }, (session, backend) => session.listTools(backend));
+    return await withServer(address, async (session, backend) => {
+      const server = await session.describe(backend);
+      const { tools, resources, prompts } = server.capabilities;
+      return { ...server, catalog: tools || !(resources ?? prompts) ? await session.listTools(backend) : new Map() };
+    });
   } catch (thrown) {
     if (!(thrown instanceof Fault)) throw thrown;
-    const help = 'the URL must be an endpoint of Streamable HTTP; if it needs a credential, give `--credential-file`';
-    throw new LoadError([{ file: url.href, message: thrown.why ?? thrown.message, help }]);
+    const help =
+      'url' in address
+        ? 'the URL must be an endpoint of MCP; if it needs a credential, give `--credential-file`'
+        : 'run the command by hand to see its errors; it gets only the variables that `--env` names';
+    throw new LoadError([{ file: nameOf(address), message: thrown.why ?? thrown.message, help }]);
   }
+}
+
+/** A query or an argument may hold a secret. */
+function nameOf(address: BackendAddress): string {
+  return 'url' in address ? address.url.origin + address.url.pathname : (address.command[0] ?? '');
 }

@@ -2,7 +2,8 @@ import type { MessageOutline, PartOutline } from '../../call/outline.ts';
 import { isObject, type Json, type JsonObject } from '../../shape/json.ts';
 import { joinPassages, splitPassages } from '../passages.ts';
 
-export const MEDIA_TYPE = /^[a-z*]{1,20}\/[\w.+*-]{1,100}(; ?charset=[\w-]{1,20})?$/;
+/** Agents also write a bare `text` or `json`. */
+export const MEDIA_TYPE = /^[A-Za-z*][a-z*-]{0,19}(\/[\w.+*-]{1,100})?( ?; ?charset="?[\w-]{1,20}"?)?$/;
 
 /** The fields into which the contents of messages are gathered. */
 export const KINDS = ['text', 'data', 'metadata', 'files'] as const;

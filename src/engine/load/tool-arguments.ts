@@ -20,6 +20,8 @@ const ROLE_OF = { max: 'limit', under: 'fields', names: 'fields' } as const;
 interface Place {
   readonly action: string;
   readonly resource: Resource;
+  /** The result is all that the server gave, and no record that an argument could name by one of its fields. */
+  readonly isWhole: boolean;
   readonly holders?: readonly string[];
 }
 
@@ -47,7 +49,7 @@ export function buildToolArgument(name: string, given: ArgumentFile, place: Plac
     buildToolArgument(key, inner, { ...place, holders: [...holders, name] }, within(report, 'members', key)),
   );
   const reads = (given.reads ?? []).flatMap((field) => find('reads', field) ?? []);
-  const isPlain = holders.length === 0 && MEANINGS.every((key) => given[key] === undefined);
+  const isPlain = holders.length === 0 && !place.isWhole && MEANINGS.every((key) => given[key] === undefined);
   const argument: Argument = {
     ...plainArgument('body', name),
     ...(holders.length > 0 && { key: `member ${holders.join(' ')} ${name}` }),

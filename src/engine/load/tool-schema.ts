@@ -57,9 +57,11 @@ const argument = z.strictObject({
 
 const result = z.strictObject({
   from: z
-    .enum(['structured', 'text', 'prose', 'none'])
+    .enum(['structured', 'text', 'prose', 'whole', 'none'])
     .default('structured')
-    .describe('`structuredContent` or else JSON in the text; JSON in the text alone; the text itself; or nothing.'),
+    .describe(
+      '`structuredContent` or else JSON in the text; JSON in the text alone; the text itself; both `text` and `data`; or nothing.',
+    ),
   path: keys.optional().describe('Where the record is, or the list of records. The default is the whole result.'),
   field: z.string().optional().describe('The result is the value of this one field, and no record.'),
   cursor: keys.optional().describe('Where the cursor of the next page is.'),
@@ -75,7 +77,7 @@ export const toolSchema = operationSchema.extend({
     .string()
     .regex(/^sha256:[\da-f]{64}$/, 'must be `sha256:` and 64 hex digits, as `obpe import mcp` prints it')
     .optional()
-    .describe("The tool is withheld if the server's description or schemas have another digest."),
+    .describe("The tool is withheld if the server's text, hints or schemas have another digest."),
   parent: z.string().optional().describe('The `get` tool that fetches the parent, by arguments of the same names.'),
   errors: errorsSchema,
   arguments: z.record(z.string(), argument).default({}),
@@ -83,6 +85,10 @@ export const toolSchema = operationSchema.extend({
 });
 
 export const toolOptionsSchema = z.strictObject({
+  instructions: z
+    .string()
+    .optional()
+    .describe("What agents are told of the server when they connect. The server's own is never shown."),
   path: z
     .string()
     .regex(/^\/[\w./~-]*$/, 'must be a path such as `/`')

@@ -62,7 +62,12 @@ function buildTool(name: string, file: ToolFile, resource: Resource, report: Rep
   const kind = action === 'list' || action === 'get' ? action : 'write';
   const roles: Partial<Record<ToolRole, Argument>> = {};
   const all = Object.entries(file.arguments).map(([key, given]) => {
-    const argument = buildToolArgument(key, given, { action, resource }, within(report, 'arguments', key));
+    const argument = buildToolArgument(
+      key,
+      given,
+      { action, resource, isWhole: result.from === 'whole' },
+      within(report, 'arguments', key),
+    );
     const { role } = given;
     if (role && roles[role]) report(['arguments', key, 'role'], `two arguments have the role \`${role}\``);
     if (role) roles[role] = argument;
@@ -72,6 +77,17 @@ function buildTool(name: string, file: ToolFile, resource: Resource, report: Rep
   if (result.from === 'prose' && field?.type !== 'text') {
     report(['result'], 'prose needs a `field` of type `text`', 'such as `result: { from: prose, field: body }`');
   }
+  if (result.from === 'whole' && (kind === 'list' || (result.path ?? field) !== undefined))
+    report(['result'], 'a `whole` result is one record, with no `path` or `field`');
+  if (
+    result.from === 'whole' &&
+    ![...resource.fields.values()].some(({ type, path }) => type === 'text' && path.join() === 'text')
+  )
+    report(
+      ['result'],
+      'a `whole` result needs a field `text` of type `text`',
+      'its structured content is under `data`',
+    );
   if (field?.path.length === 0) report(['result', 'field'], `\`${field.name}\` has no place in a record`);
   if (result.from === 'none' && kind !== 'write') report(['result', 'from'], `a \`${action}\` must have a result`);
   if (field && action === 'list') report(['result', 'field'], 'the result of a `list` is records, not one field');

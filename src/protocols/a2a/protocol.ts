@@ -6,7 +6,7 @@ import { Contents, KINDS, readText } from '../../codecs/a2a/contents.ts';
 import type { Operation } from '../../connector/operation.ts';
 import type { Change } from '../../plan/write.ts';
 import { isObject, member, type Json, type JsonObject } from '../../shape/json.ts';
-import { CARD_PATH, UNSUPPORTED, VERSION, VERSION_UNSUPPORTED } from '../../wire/a2a.ts';
+import { CARD_PATH, isOurVersion, UNSUPPORTED, VERSION, VERSION_UNSUPPORTED } from '../../wire/a2a.ts';
 import { canonicalJson } from '../../wire/canonical-json.ts';
 import { badRequest, denied } from '../../wire/fault.ts';
 import { header, type WireRequest } from '../../wire/http.ts';
@@ -55,7 +55,7 @@ function decode(request: WireRequest, operations: readonly Operation[]): Call {
 
   const { id, method, params } = readRequest(request);
   if (id === undefined) throw new RpcFault({ code: INVALID_REQUEST, message: 'the request has no `id`' });
-  if ((header(headers, 'a2a-version') ?? query.get('A2A-Version')?.[0]) !== VERSION) {
+  if (!isOurVersion(header(headers, 'a2a-version') ?? query.get('A2A-Version')?.[0])) {
     throw new RpcFault({ code: VERSION_UNSUPPORTED, message: `\`A2A-Version\` must be ${VERSION}` });
   }
   const read = METHODS.get(method);

@@ -1,8 +1,9 @@
 import type { Offer, Sight } from '../../call/protocol.ts';
 import { canReturn } from '../../codecs/plain.ts';
 import type { Field, FieldType, Shape } from '../../connector/model.ts';
-import { isObject, member, type JsonObject } from '../../shape/json.ts';
-import { placeOf } from './result.ts';
+import { isObject, member, valueAt, type Json, type JsonObject } from '../../shape/json.ts';
+import { isStructured, placeOf } from './result.ts';
+import { ServedSchema } from './served-schema.ts';
 
 const TYPES: Readonly<Partial<Record<FieldType, readonly string[]>>> = {
   string: ['string'],
@@ -13,11 +14,51 @@ const TYPES: Readonly<Partial<Record<FieldType, readonly string[]>>> = {
   set: ['array'],
 };
 
+/** A shape does not tell the type of its value. FastMCP takes a schema with `properties` and no type for an object's. */
+const ANY_TYPE = ['object', 'array', 'string', 'number', 'boolean', 'null'];
+/** With this, FastMCP's client gives its caller the value under `result`. */
+const WRAPPED = 'x-fastmcp-wrap-result';
+/** A mask changes none of the texts that have these formats. */
+const UNMASKED_FORMATS = /^(date|time|date-time|duration|uuid)$/;
+
 /**
- * What a tool can return to this agent, written from the connector. Nothing in a record is required, as a rule may
- * take a field from one record and not from the next.
+ * What a tool can return to this agent. No field is required, as a rule may take it from one record and not from the
+ * next. `undefined` if the tool gives text alone.
  */
-export function outputSchema({ operation: tool, sight }: Offer): JsonObject {
+export function outputSchema(offer: Offer): JsonObject | undefined {
+  const given = member(offer.definition, 'outputSchema');
+  if (offer.operation.from === 'whole') return isObject(given) ? ownSchema(offer, given) : undefined;
+  if (!isStructured(offer.operation)) return undefined;
+  const schema = declaredSchema(offer);
+  const isWrapped = member(given, WRAPPED) === true && Object.keys(schema['properties'] ?? {}).join() === 'result';
+  return isWrapped ? { ...schema, [WRAPPED]: true } : schema;
+}
+
+/** The server's own schema, for the fields under `data` that return whole. */
+function ownSchema({ operation, sight }: Offer, given: JsonObject): JsonObject | undefined {
+  const served = new ServedSchema(given, failsOnMasks);
+  const fields = [...operation.resource.fields.values()].filter(({ path }) => path[0] === 'data');
+  const isIntact = ({ name, shape }: Field): boolean => sight.get(name) === 'plain' && shape.kind !== 'object';
+  if (fields.some((field) => field.path.length === 1 && isIntact(field)))
+    return { ...served.copy({ ...given, required: undefined }), ...served.definitions() };
+  const schema: JsonObject = { type: 'object', title: given['title'], [WRAPPED]: given[WRAPPED], properties: {} };
+  for (const field of fields.filter(({ path }) => path.length > 1)) {
+    const path = field.path.slice(1);
+    const own = path.length === 1 && isIntact(field) ? valueAt(given, ['properties', ...path]) : undefined;
+    const shown = own === undefined ? fieldSchema(field, sight.get(field.name)) : served.copy(own);
+    if (shown) putProperty(schema, path, shown);
+  }
+  return Object.keys(schema['properties'] ?? {}).length > 0 ? { ...schema, ...served.definitions() } : undefined;
+}
+
+/** A client would refuse a result in which a pattern mask has fired, for these keywords. */
+function failsOnMasks(keyword: string, value: Json): boolean {
+  if (keyword === 'format') return !UNMASKED_FORMATS.test(String(value));
+  return ['pattern', 'minLength', 'maxLength', 'uniqueItems', 'propertyNames'].includes(keyword);
+}
+
+/** The schema that follows from the connector. */
+function declaredSchema({ operation: tool, sight }: Offer): JsonObject {
   const { field } = tool;
   const [cursor, total] = ['cursor', 'total'].map((key) => tool.paging?.reply.get(key));
   const record: JsonObject = { type: 'object', properties: {} };
@@ -59,12 +100,12 @@ function maskedSchema({ type, value: [path] }: Field): JsonObject {
 function shapeSchema(shape: Shape): JsonObject {
   if (shape.kind !== 'object') return {};
   const shown = shape.members.filter(([, { kind }]) => kind !== 'link');
-  return { properties: Object.fromEntries(shown.map(([key, inner]) => [key, shapeSchema(inner)])) };
+  return { type: ANY_TYPE, properties: Object.fromEntries(shown.map(([key, inner]) => [key, shapeSchema(inner)])) };
 }
 
 function putProperty(schema: JsonObject, [key = '', ...rest]: readonly string[], inner: JsonObject): void {
   const properties: JsonObject = isObject(schema['properties']) ? schema['properties'] : (schema['properties'] = {});
   const next = member(properties, key);
   if (rest.length === 0) properties[key] = inner;
-  else putProperty(isObject(next) ? next : (properties[key] = {}), rest, inner);
+  else putProperty(isObject(next) ? next : (properties[key] = { type: ANY_TYPE }), rest, inner);
 }

@@ -11,16 +11,24 @@ export type Catalog = ReadonlyMap<string, JsonObject>;
 
 export type Tool = Pick<Operation, 'name' | 'kind' | 'pin'>;
 
-/** What a connector's `pin` holds: a digest of a tool's description and schemas. */
-export function pinOf({ description, inputSchema, outputSchema }: JsonObject): string {
-  return `sha256:${hash('sha256', canonicalJson({ description, inputSchema, outputSchema }))}`;
+/** What a connector's `pin` holds: a digest of all that is shown of a tool. */
+export function pinOf({ title, annotations, description, inputSchema, outputSchema }: JsonObject): string {
+  return `sha256:${hash('sha256', canonicalJson({ title, annotations, description, inputSchema, outputSchema }))}`;
+}
+
+/** The part of a definition that a pin vouches for. An older pin was made without the title and the hints. */
+export function pinnedPart(pin: string | undefined, definition: JsonObject): JsonObject | undefined {
+  const { description, inputSchema, outputSchema } = definition;
+  return [definition, { description, inputSchema, outputSchema }].find(
+    (part) => pin === undefined || pinOf(part) === pin,
+  );
 }
 
 /** Why a pinned tool may not be used, if it may not. */
 export function brokenPin({ name, pin }: Tool, catalog: Catalog): string | undefined {
   const definition = catalog.get(name);
-  const found = pin && (definition ? pinOf(definition) : 'missing');
-  return found === pin ? undefined : `the tool \`${name}\` is pinned, and is now ${found}`;
+  if (pin === undefined || (definition && pinnedPart(pin, definition))) return undefined;
+  return `the tool \`${name}\` is pinned, and is now ${definition ? pinOf(definition) : 'missing'}`;
 }
 
 /** The arguments that a server wants repeated in headers, taken from the call as it was shaped. */
