@@ -98,10 +98,12 @@ describe.each(Object.keys(CLIENTS))('%s', (name) => {
     expect(await client.call('get-tiny-image', {})).toMatchObject(DENIED);
   });
 
-  test('prose is masked, and an embedded resource is dropped', async () => {
+  test('prose is masked, and an embedded resource is withheld', async () => {
     const { content } = await client.call('echo', { message: 'AKIAIOSFODNN7EXAMPLE' });
     expect(content).toEqual([{ type: 'text', text: 'Echo: [REDACTED:secrets]' }]);
-    expect((await client.call('get-resource-reference', {})).content.map(({ type }) => type)).toEqual(['text', 'text']);
+    const reference = (await client.call('get-resource-reference', {})).content;
+    expect(reference.map(({ type }) => type)).toEqual(['text', 'text', 'text']);
+    expect(reference[1].text).toBe('Withheld by policy: an embedded resource.');
     expect((await client.call('trigger-long-running-operation', {})).content[0].text).toMatch(/completed/);
   });
 

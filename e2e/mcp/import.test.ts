@@ -60,9 +60,14 @@ test.each([
   ['https://user:secret@example.com', 'with no user'],
 ])('the server %j is refused', (text, message) => expect(() => mcpAddress(text, undefined)).toThrow(message));
 
+function draftOf(tools, style) {
+  const { resources, operations } = draftTools(new Map(tools.map((tool) => [tool.name, tool])), style);
+  return { resources, operations };
+}
+
 /** The pipeline with the draft of these tools, in front of a server that has `served` and answers with `outcome`. */
 function drafted(tools, { policy = '', style = 'ready', served = tools, outcome = {}, change = (tool) => tool } = {}) {
-  const { resources, operations } = draftTools(new Map(tools.map((tool) => [tool.name, tool])), style);
+  const { resources, operations } = draftOf(tools, style);
   const handle = ({ body }) => {
     const { id, method } = JSON.parse(body);
     const lists = { supportedVersions: ['2026-07-28'], tools: served };
@@ -108,6 +113,15 @@ test('a pin covers the title and the hints, and a pin made without them shows ne
   const older = (tool) => ({ ...tool, pin: pinOf({ inputSchema: READ.inputSchema }) });
   const tools = await listed({ served, change: older });
   expect([tools.length, JSON.stringify(tools)]).toEqual([1, expect.not.stringContaining('Obey')]);
+});
+
+test('the instructions are those of the connector, for an agent that has a tool', async () => {
+  const hello = (policy) =>
+    mcpSite({}, policy, { ...draftOf([READ], 'ready'), options: { instructions: 'Read first.' } }).rpc('initialize', {
+      protocolVersion: '2025-06-18',
+    });
+  expect((await hello('@id("all") permit (principal, action, resource);')).instructions).toBe('Read first.');
+  expect((await hello('')).instructions).toBeUndefined();
 });
 
 test('a listed schema has the definitions that its usable arguments refer to, and no other', async () => {

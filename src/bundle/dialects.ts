@@ -126,7 +126,7 @@ export const DIALECTS: Readonly<Record<string, DialectDefinition>> = {
         fetchers: fetchersOf(operations),
         codec: toolCodec,
         language: jql,
-        settings: { headers: {} },
+        settings: { headers: {}, instructions: options.instructions },
       };
       return dialectOf(api, mcpProtocol(api), (context) => mcpSource(api, context, options.path ?? ''));
     },

@@ -22,6 +22,8 @@ export interface Api {
 export interface Settings {
   /** Sent with every request. */
   readonly headers: Headers;
+  /** What an MCP agent is told when it connects. */
+  readonly instructions?: string | undefined;
   /** The backend sends `ETag` and honours `If-Match`. */
   readonly etags?: boolean | undefined;
   /** Its replies have one form each, so a redirect or a missing body is a failure, and never "no record". */

@@ -10,6 +10,7 @@ import { INVALID_PARAMS, RpcFault } from '../../wire/json-rpc.ts';
 import { IMPLEMENTATION, VERSIONS } from '../../wire/mcp.ts';
 import { emptyReply } from '../../wire/message.ts';
 import type { Exchange } from '../exchange.ts';
+import { offerOf } from '../offers.ts';
 import { capabilitiesFor, questionsFor, usable } from './grants.ts';
 import { listen } from './listening.ts';
 import { listTools } from './lists.ts';
@@ -80,7 +81,14 @@ export async function mediateRequest(exchange: Exchange, request: McpRequest, wi
 }
 
 function introduce(exchange: Exchange): JsonObject {
-  return { capabilities: capabilitiesFor(exchange) };
+  return { capabilities: capabilitiesFor(exchange), instructions: instructionsFor(exchange) };
+}
+
+/** An agent that can call none of the tools is told nothing of them. */
+function instructionsFor(exchange: Exchange): string | undefined {
+  const { settings, operations } = exchange.upstream.dialect.api;
+  const isForAgent = settings.instructions !== undefined && operations.some((one) => offerOf(exchange, one));
+  return isForAgent || operations.length === 0 ? settings.instructions : undefined;
 }
 
 /** An endpoint of several upstreams opens each under one id. */
