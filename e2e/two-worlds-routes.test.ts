@@ -23,7 +23,7 @@ function operationOf({ protocol }, { method, path, body = '', headers = {} }) {
   }
 }
 
-test.each(['servicenow'])('the two-world test calls every operation of `%s`', (connector) => {
+test.each(['jira', 'servicenow'])('the two-world test calls every operation of `%s`', (connector) => {
   const { dialect } = inProcess({ backends: { [connector]: {} }, files: {} }).bundle.upstreams.get(connector);
   const uncalled = new Set(dialect.api.operations.map(({ name }) => name));
   const backends = BACKENDS.filter(({ name }) => name.startsWith(connector));
