@@ -77,11 +77,15 @@ function policyFor({ features, readsPaths }: McpDraft): string {
   const reads = new Set(['get', ...[...featureActions(features).values()].flat()]);
   const list = [...reads].map((action) => `Action::"${action}"`).join(', ');
   const rules = [
-    `// Reads pass, with secrets masked. A tool is a \`get\` if the server says that it only reads: check that in ${UPSTREAM}.yaml.
-@id("read") @pattern_mask_fields("text") @pattern_mask_rules("secrets")
-permit (principal, action in [${list}], resource);`,
-    `// Every other call waits for someone in \`owners\`. To let a tool pass, add its action to both lists.
-@id("hold_the_rest") @approver("owners") @reason("This tool may change something.")
+    `// Every call is permitted, within the two rules below. No mask can read an image or another binary file.
+@id("all_tools") permit (principal, action, resource);
+@id("binary_files") permit (principal, action == Action::"download", resource);`,
+    `// Secrets are masked in all text that returns. You can add: email, phone, card, ssn.
+@id("mask_secrets") @restrict_only @pattern_mask_fields("text") @pattern_mask_rules("secrets")
+permit (principal, action, resource);`,
+    `// Only reads pass at once. Any other call waits for someone in \`owners\`, unless you add its action here.
+// A tool is a \`get\` if the server says that it only reads: check that in ${UPSTREAM}.yaml.
+@id("hold_the_rest") @restrict_only @approver("owners") @reason("This tool may change something.")
 permit (principal, action, resource)
 unless { action in [${list}] };`,
   ];

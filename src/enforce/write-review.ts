@@ -151,6 +151,8 @@ function printValue(field: Field, wire: Json): string {
   if (wire === null || field.type === 'long' || field.type === 'datetime') {
     return plainText(field.value.map((path) => valueAt(wire, path)).find((inner) => inner !== undefined) ?? wire);
   }
+  // A tool's argument of any structure. Its texts alone would not say what each is for.
+  if (field.type === 'json' && field.path.length === 0) return printJson(wire).toString();
   const value = readValue(field, withLinkTargets(wire));
   return typeof value === 'object' ? value.join(', ') : String(value ?? JSON.stringify(wire));
 }
