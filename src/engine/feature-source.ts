@@ -44,7 +44,7 @@ async function listAll(session: Session, { backend, note }: SourceContext, call:
   return records.flatMap((raw) => (raw ? { raw } : []));
 }
 
-/** Each of a resource's contents, or one record with a prompt's messages. */
+/** Each of a resource's contents, or one record with a prompt's messages as its `text`. */
 async function fetchContents(session: Session, context: SourceContext, call: CheckedCall): Promise<RawRecord[]> {
   const { name } = call.operation;
   const isPrompt = name === 'prompts/get';
@@ -55,7 +55,7 @@ async function fetchContents(session: Session, context: SourceContext, call: Che
     if (!isPrompt) throw notFound(thrown.why ?? '');
     throw thrown.rpcCode === INVALID_PARAMS ? new BackendFault(REFUSED, thrown.said) : thrown;
   });
-  if (isPrompt) return [{ raw: { ...textsOf(result, 'description'), messages: recordsOf(result['messages']) } }];
+  if (isPrompt) return [{ raw: { ...textsOf(result, 'description'), text: recordsOf(result['messages']) } }];
   return recordsOf(result['contents']).map((item) => {
     const raw = resourceRecord(item);
     if (!raw) throw badUpstream('the server sent contents with no usable URI');

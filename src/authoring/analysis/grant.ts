@@ -1,4 +1,5 @@
 import { barred, type Bundle, type Upstream } from '../../bundle/bundle.ts';
+import { featureActions } from '../../connector/features.ts';
 import { dominates } from '../../connector/label.ts';
 import type { Resource } from '../../connector/model.ts';
 import { digest } from '../../enforce/digest.ts';
@@ -58,7 +59,7 @@ export function cellsOf(bundle: Bundle, timezone: string): Cell[] {
     [...bundle.upstreams.values()].flatMap((upstream) =>
       [...upstream.connector.resources.values()].flatMap((resource) =>
         upstream.connector.actions
-          .filter((action) => action !== 'filter_record')
+          .filter((action) => featureActions(upstream.connector.features).get(resource.name)?.includes(action) ?? action !== 'filter_record')
           .map((action) => ({ bundle, timezone, upstream, principal, resource, action })),
       ),
     ),

@@ -5,6 +5,7 @@ import type { CompiledRule } from '../../policy/compile.ts';
 import { cellsOf, grantOf } from '../analysis/grant.ts';
 import { groupBy } from '../layout.ts';
 import { rulesOf, type PolicySet } from '../policy-set.ts';
+import { unmaskedFeatures } from './features.ts';
 import { checkGrants } from './grants.ts';
 import { oddity, RETYPE } from './odd-text.ts';
 import { checkOperations, unusableOperations } from './operations.ts';
@@ -20,6 +21,7 @@ export function warningsOf(bundle: Bundle): Warning[] {
   }
   const found = [
     ...[...uses].flatMap(([rule, own]) => checkRule({ rule, uses: own })),
+    ...groupBy(grants, ({ principal, upstream }) => [principal.name, upstream.name]).flatMap(unmaskedFeatures),
     ...groupBy(grants, ({ principal, upstream, resource }) => [principal.name, upstream.name, resource.name]).flatMap(
       (own) => [...checkGrants(own), ...checkOperations(own)],
     ),

@@ -71,8 +71,15 @@ export class FakeBackend {
     const records = (resource: Resource): readonly JsonObject[] => this.#data.records(resource);
     const named = (resource: Resource, request: UpstreamRequest): RawRecord[] =>
       recordsNamed(resource, records(resource), request).map((raw) => ({ raw }));
+    const { server } = source;
     return {
       ...source,
+      server: server && {
+        ...server,
+        subscribe: (uri) => orElse(server.subscribe(uri), () => undefined),
+        unsubscribe: (uri) => orElse(server.unsubscribe(uri), () => undefined),
+        complete: (params) => orElse(server.complete(params), () => ({ values: [], more: false })),
+      },
       list: (call, fields, at, size) =>
         orElse(source.list(call, fields, at, size), (request) => {
           const { resource, field } = call.operation;

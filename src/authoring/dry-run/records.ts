@@ -69,7 +69,8 @@ export function recordsNamed(
   records: readonly JsonObject[],
   { path, body }: UpstreamRequest,
 ): JsonObject[] {
-  const words = new Set([...path.split(/[/?&=]/).map(decoded), ...(body?.toString().split(/[",:[\]{}]/) ?? [])]);
+  const text = body?.toString() ?? '';
+  const words = new Set([...path.split(/[/?&=]/).map(decoded), ...text.split(/[",:[\]{}]/), ...text.split('"').map(decoded)]);
   const naming = [...resource.fields.values()].filter(({ always, name }) => always || name === resource.title);
   const scored = records.map((record) => {
     const names = naming.filter(isAttribute).flatMap((field) => readField(field, record) || []);

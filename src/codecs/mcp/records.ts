@@ -51,6 +51,12 @@ export function writeResource(shaped: JsonObject, key = 'uri'): JsonObject {
   };
 }
 
+/** A shaped resource as a read or an embedded block has it. */
+export function writeContents(shaped: JsonObject): JsonObject {
+  const { mimeType, text, blob } = shaped;
+  return { uri: uriOf(shaped), mimeType, text, blob };
+}
+
 /** The URI of a shaped resource. An escape can hide from a mask what it finds in the normal form. */
 export function uriOf({ uri }: JsonObject): Json | undefined {
   const normal = member(uri, 'normal');

@@ -2,7 +2,7 @@
 import { BARE_CALL } from '../../call/call.ts';
 import type { Released } from '../../call/protocol.ts';
 import { featureOperation } from '../../codecs/mcp/operations.ts';
-import { annotationsOf, resourceRecord, ROLES, textsOf, uriOf, writeResource } from '../../codecs/mcp/records.ts';
+import { annotationsOf, resourceRecord, ROLES, textsOf, writeContents, writeResource } from '../../codecs/mcp/records.ts';
 import type { Resource } from '../../connector/model.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { UNRESTRICTED } from '../../plan/restriction.ts';
@@ -64,7 +64,7 @@ export async function shapeBlock(
       });
     }
     const resource = await shapeContents(exchange, slice.resource, record, view, patterns);
-    block = resource && { resource };
+    block = resource && { resource: writeContents(resource) };
   } else if (type === 'image' || type === 'audio') {
     const record = { source, ...textsOf(raw, 'mimeType'), blob: member(raw, 'data') };
     block = patterns && (await shapeMedia(exchange, record, patterns));
@@ -105,7 +105,7 @@ export async function shapeContents(
   if (content === undefined) return undefined;
   await releaseText(exchange, resource);
   const shaped = await shapeFields(exchange, resource, { ...raw, text: undefined }, view, inherited);
-  return { uri: uriOf(shaped), mimeType: shaped['mimeType'], [isBlob ? 'blob' : 'text']: content };
+  return { ...shaped, [isBlob ? 'blob' : 'text']: content };
 }
 
 /** A feature's record under a view, and under the masks of the call that it came with. */

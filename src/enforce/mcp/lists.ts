@@ -38,6 +38,7 @@ export function mediateFeatureList(exchange: Exchange, call: Call): Promise<Shap
   const sight = permissions && title && sightOf(permissions, title);
   if (sight === 'plain') return mediateList(exchange, call);
   exchange.decision.actions = ['list'];
+  exchange.decision.gate = 'deny';
   exchange.decision.note = `the agent can see no \`${resource.name}\` in a list`;
   return Promise.resolve({ records: [] });
 }

@@ -3,7 +3,7 @@ import type { Call } from '../../call/call.ts';
 import type { McpServer } from '../../call/mcp.ts';
 import type { Shaped } from '../../call/protocol.ts';
 import { isRejection } from '../../call/source.ts';
-import { listOf, uriIn } from '../../codecs/mcp/records.ts';
+import { listOf, uriIn, writeContents } from '../../codecs/mcp/records.ts';
 import { meetPlans, type Plan } from '../../plan/plan.ts';
 import type { JsonObject } from '../../shape/json.ts';
 import { maskText } from '../../shape/mask-text.ts';
@@ -42,7 +42,8 @@ export async function mediateResourceRead(exchange: Exchange, call: Call): Promi
   decision.counts.rows_returned = contents.length;
   decision.counts.rows_dropped = records.length - contents.length;
   if (contents.length === 0) throw notFound('the resource has no contents that the agent may see');
-  return documentOf({ contents: contents.slice(0, decision.plan?.restriction.cap) });
+  const shown = contents.slice(0, decision.plan?.restriction.cap);
+  return documentOf({ contents: shown.map(writeContents) }, shown);
 }
 
 export async function mediatePrompt(exchange: Exchange, call: Call): Promise<Shaped> {
@@ -51,11 +52,14 @@ export async function mediatePrompt(exchange: Exchange, call: Call): Promise<Sha
   const [raw] = await fetchNamed(exchange, call);
   if (!raw) throw notFound('the server has no such prompt');
   const origin = { source: String(call.fixed.get('name')), patterns: patternsOn(view, 'text') };
-  const messages = await shapeMessages(exchange, listOf(raw['messages']), origin);
+  // A policy test gives a prompt as one text.
+  const { text } = raw;
+  const given = typeof text === 'string' ? [{ role: 'user', content: { type: 'text', text } }] : listOf(text);
+  const messages = await shapeMessages(exchange, given, origin);
   await releaseText(exchange, resource);
-  const { description } = await shapeFields(exchange, resource, raw, view, []);
+  const shaped = await shapeFields(exchange, resource, { ...raw, text: undefined }, view, []);
   exchange.decision.counts.rows_returned = 1;
-  return documentOf({ description, messages });
+  return documentOf({ description: shaped['description'], messages }, [shaped]);
 }
 
 export async function mediateSubscribe(exchange: Exchange, call: Call): Promise<Shaped> {
@@ -128,8 +132,8 @@ export function serverOf({ source }: Exchange): McpServer {
   return source.server;
 }
 
-export function documentOf(value: JsonObject): Shaped {
-  return { records: [], document: markReleased({ value }) };
+export function documentOf(value: JsonObject, records: readonly JsonObject[] = []): Shaped {
+  return { records: records.map(markReleased), document: markReleased({ value }) };
 }
 
 async function fetchNamed(exchange: Exchange, call: Call): Promise<JsonObject[]> {
