@@ -1,3 +1,4 @@
+import { META, MODERN } from '../../src/wire/mcp.ts';
 import { base64, log, PNG, text } from './testing/library.ts';
 import { ALL, KEY, librarySite, MASK, MASKED, ONLY_DOCS } from './testing/library-site.ts';
 
@@ -87,6 +88,36 @@ describe('logs and progress', () => {
     expect([list.told, list.result.content.length]).toEqual([[], 1]);
   });
 
+  test('tell nothing of the rows that a search finds by masked text', async () => {
+    const site = librarySite(ALL + onNote('@pattern_mask_fields("body") @pattern_mask_rules("secrets")'), { notes });
+    expect((await site.tool('list_notes')).told).toHaveLength(4);
+    expect(await site.tool('list_notes', { words: 'AKIA' })).toMatchObject({
+      told: [],
+      text: expect.not.stringContaining('file:'),
+    });
+  });
+
+  test('tell nothing of a read that is held', async () => {
+    const site = librarySite(ALL + onNote('@approver("leads")'), { notes });
+    expect((await site.tool('get_note', { id: 'n1' })).told).toEqual([]);
+  });
+
+  test('a client of 2026-07-28 gets the logs of the level that it names, and otherwise none', async () => {
+    const site = librarySite(ALL, { script: { messages: [log('a', 'debug'), log('b', 'error')] } });
+    const headers = { 'mcp-protocol-version': MODERN, 'mcp-method': 'tools/call', 'mcp-name': 'say' };
+    const told = async (level) => {
+      const _meta = { [META.version]: MODERN, [META.capabilities]: {}, 'io.modelcontextprotocol/logLevel': level };
+      return (await site.rpc('tools/call', { name: 'say', _meta }, headers)).told.map(({ data }) => data);
+    };
+    expect([await told('debug'), await told('warning'), await told(undefined)]).toEqual([['a', 'b'], ['b'], []]);
+  });
+
+  test('nothing is told that the audit log does not show', async () => {
+    const site = librarySite(ALL, { script: { messages: [log('a')] } });
+    Object.freeze(site.audit);
+    expect(await site.tool('say')).toMatchObject({ told: [], result: { isError: true } });
+  });
+
   test('a client that takes only JSON gets the result alone', async () => {
     expect((await say(ALL, { messages: [log('a')] }, {}, { accept: 'application/json' })).json.result).toBeDefined();
   });
@@ -97,6 +128,25 @@ describe('logs and progress', () => {
     expect(told.length).toBeLessThan(20);
     expect([told.at(-1).data, result.content]).toEqual([expect.stringContaining('dropped'), [text('Said.')]]);
   });
+});
+
+test('listening streams take at most half of the calls in flight, and one that ends makes room', async () => {
+  const site = librarySite(ALL, {}, { config: { limits: { calls_in_flight: 2 } } });
+  const open = async () => ({ 'mcp-session-id': (await site.rpc('initialize')).headers['mcp-session-id'] });
+  const listen = (session) =>
+    site.pipeline.mediate({
+      method: 'GET',
+      scheme: 'http',
+      authority: 'a',
+      path: '/mcp',
+      headers: Object.entries(session),
+      body: Buffer.alloc(0),
+    });
+  const [one, other] = [await open(), await open()];
+  expect([(await listen(one)).status, (await listen(other)).status]).toEqual([200, 429]);
+  await site.call('DELETE', '/mcp', undefined, one);
+  expect((await listen(other)).status).toBe(200);
+  await site.call('DELETE', '/mcp', undefined, other);
 });
 
 describe('older revisions', () => {

@@ -166,6 +166,12 @@ describe('prompts', () => {
     });
   });
 
+  test('a missing one answers as a hidden one does, and a wrong argument is explained', async () => {
+    const get = async (name, given) => (await some.rpc('prompts/get', { name, arguments: given })).error;
+    expect(await get('none')).toEqual(await get('payroll'));
+    expect((await get('review', { mood: KEY })).message).toContain(`No argument takes ${MASKED}`);
+  });
+
   test('embed only the resources that the agent may get', async () => {
     const { description, messages } = (await some.rpc('prompts/get', { name: 'review', arguments: { topic: 'x' } }))
       .result;

@@ -12,7 +12,11 @@ const MASK = '@pattern_mask_fields("text") @pattern_mask_rules("secrets")';
 const DOCS = `@id("docs") ${MASK} permit (principal, action, resource is Resource) when { resource.uri like "file:///docs/*" };`;
 const PROMPTS = `@id("prompts") ${MASK} permit (principal, action, resource is Prompt);`;
 
-const connector = { version: 1, dialect: 'mcp', features: ['resources', 'subscriptions', 'prompts', 'completion', 'logging'] };
+const connector = {
+  version: 1,
+  dialect: 'mcp',
+  features: ['resources', 'subscriptions', 'prompts', 'completion', 'logging'],
+};
 const site = (policy) =>
   setOf(
     { 'owner/files.cedar': policy, 'files.yaml': connector },
@@ -24,21 +28,34 @@ test('`access` shows the actions that the features have, and no others', () => {
   const actionsOn = (name) => access.filter(({ resource }) => resource === name).map(({ action }) => action);
   expect(actionsOn('Resource')).toEqual(['list', 'get', 'download', 'subscribe', 'complete']);
   expect(access.filter(({ resource }) => resource === 'Log')).toMatchObject([{ action: 'get', gate: 'deny' }]);
-  expect(access[1]).toMatchObject({ where: expect.stringContaining('file:///docs/'), fields: { text: expect.stringContaining('secrets') } });
+  expect(access[1]).toMatchObject({
+    where: expect.stringContaining('file:///docs/'),
+    fields: { text: expect.stringContaining('secrets') },
+  });
 });
 
 test('`check` warns of prompts that are not masked as resources are, and of an action that a feature lacks', () => {
   const found = (policy) => warningsOf(site(policy).bundle).map(({ code }) => code);
   expect(found(DOCS + PROMPTS)).toEqual([]);
   expect(found(DOCS + PROMPTS.replace(MASK, ''))).toEqual(['unmasked-text']);
-  expect(found('@id("d") permit (principal, action == Action::"delete", resource is Resource);')).toEqual(['never-matches']);
+  expect(found('@id("d") permit (principal, action == Action::"delete", resource is Resource);')).toEqual([
+    'never-matches',
+  ]);
 });
 
 test('`test` answers from records', async () => {
   const uri = 'file:///docs/a';
-  const rpc = (method, params, expect) => ({ name: method, request: 'POST /files', body: { jsonrpc: '2.0', id: 1, method, params }, expect });
+  const rpc = (method, params, expect) => ({
+    name: method,
+    request: 'POST /files',
+    body: { jsonrpc: '2.0', id: 1, method, params },
+    expect,
+  });
   const records = {
-    Resource: [{ uri: 'file:///private/b', text: 'pay' }, { uri, text: `key ${KEY}` }],
+    Resource: [
+      { uri: 'file:///private/b', text: 'pay' },
+      { uri, text: `key ${KEY}` },
+    ],
     Prompt: [{ name: 'review', text: KEY }],
   };
   const cases = [
@@ -46,8 +63,16 @@ test('`test` answers from records', async () => {
     rpc('resources/read', { uri }, { gate: 'permit', records: [{ uri, text: 'key [REDACTED:secrets]' }] }),
     rpc('resources/read', { uri: 'file:///docs/../private/b' }, { gate: 'deny', upstream: 'none' }),
     rpc('resources/subscribe', { uri }, { gate: 'permit', rules: ['docs'] }),
-    rpc('prompts/get', { name: 'review' }, { records: ['review'], body: { result: { messages: [{ content: { text: '[REDACTED:secrets]' } }] } } }),
-    rpc('completion/complete', { ref: { type: 'ref/prompt', name: 'review' }, argument: { name: 'a', value: '' } }, { gate: 'permit' }),
+    rpc(
+      'prompts/get',
+      { name: 'review' },
+      { records: ['review'], body: { result: { messages: [{ content: { text: '[REDACTED:secrets]' } }] } } },
+    ),
+    rpc(
+      'completion/complete',
+      { ref: { type: 'ref/prompt', name: 'review' }, argument: { name: 'a', value: '' } },
+      { gate: 'permit' },
+    ),
   ];
   const set = site(DOCS + PROMPTS);
   const parsed = parseCases(set, { file: 'cases.yaml', text: stringify({ version: 1, records, cases }) }, '/site');

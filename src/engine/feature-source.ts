@@ -9,11 +9,11 @@ import { ServerError } from '../upstream/mcp/faults.ts';
 import type { ListMethod } from '../upstream/mcp/lists.ts';
 import type { Session } from '../upstream/mcp/session.ts';
 import { BackendFault, badUpstream, Fault, notFound } from '../wire/fault.ts';
-import { INVALID_PARAMS, METHOD_NOT_FOUND } from '../wire/json-rpc.ts';
+import { METHOD_NOT_FOUND } from '../wire/json-rpc.ts';
 import { recordsOf } from '../wire/message.ts';
 
 const REFUSED = new Fault('bad_request', 'The backend refused the request.', {
-  why: 'the server refused the arguments',
+  why: 'the prompt gave an error',
 });
 
 const LISTS: readonly (readonly [ListMethod, (item: JsonObject) => JsonObject | undefined])[] = [
@@ -49,11 +49,12 @@ async function fetchContents(session: Session, context: SourceContext, call: Che
   const { name } = call.operation;
   const isPrompt = name === 'prompts/get';
   const options = { ...context.relay?.listener, kind: 'read' } as const;
-  const result = await session.request(context.backend, name, call.arguments, options).catch((thrown: unknown) => {
-    if (!(thrown instanceof ServerError)) throw thrown;
-    // Servers tell of a missing resource by any code.
-    if (!isPrompt) throw notFound(thrown.why ?? '');
-    throw thrown.rpcCode === INVALID_PARAMS ? new BackendFault(REFUSED, thrown.said) : thrown;
+  const asking = session.request(context.backend, name, call.arguments, options);
+  const result = await asking.catch(async (thrown: unknown) => {
+    if (!isPrompt || !(thrown instanceof ServerError)) throw asMissing(thrown);
+    const prompts = await session.list(context.lookupClient, 'prompts/list');
+    if (!prompts.some((one) => one['name'] === call.arguments['name'])) throw notFound('the server has no such prompt');
+    throw new BackendFault(REFUSED, member(thrown.said, 'message') ?? null);
   });
   if (isPrompt) return [{ raw: { ...textsOf(result, 'description'), text: recordsOf(result['messages']) } }];
   return recordsOf(result['contents']).map((item) => {
@@ -66,21 +67,25 @@ async function fetchContents(session: Session, context: SourceContext, call: Che
 function serverOf(session: Session, { backend }: SourceContext): McpServer {
   return {
     listen: (listener) => session.listen(backend, listener),
-    subscribe: (uri) =>
-      session.subscribe(backend, uri).catch((thrown: unknown) => {
-        const isMissing = thrown instanceof ServerError && thrown.rpcCode !== METHOD_NOT_FOUND;
-        throw isMissing ? notFound(thrown.why ?? '') : thrown;
-      }),
+    subscribe: (uri) => session.subscribe(backend, uri).catch((thrown: unknown) => Promise.reject(asMissing(thrown))),
     unsubscribe: (uri) => session.unsubscribe(backend, uri),
     setLogLevel: (level) => session.setLogLevel(backend, level).catch(unlessUnknown(undefined)),
     async complete(params) {
       const asking = session.request(backend, 'completion/complete', params, { kind: 'read' });
-      const completion = member(await asking.catch(unlessUnknown({})), 'completion');
+      const result = await asking
+        .catch(unlessUnknown({}))
+        .catch((thrown: unknown) => Promise.reject(asMissing(thrown)));
+      const completion = member(result, 'completion');
       const values = listOf(member(completion, 'values')).filter((value) => typeof value === 'string');
       return { values, more: member(completion, 'hasMore') === true };
     },
     close: () => session.close(),
   };
+}
+
+/** Servers tell of a missing resource by any code, and it must read as a hidden one does. */
+function asMissing(thrown: unknown): unknown {
+  return thrown instanceof ServerError ? notFound(thrown.why ?? '') : thrown;
 }
 
 /** A server that does not know a method has nothing of its kind. */

@@ -23,7 +23,12 @@ export const LIBRARY = {
   resources: { Note: NOTE, Page: { fields: { text: { type: 'text' } } } },
   operations: {
     get_note: { action: 'get', resource: 'Note', arguments: { id } },
-    list_notes: { action: 'list', resource: 'Note', result: { path: 'notes' } },
+    list_notes: {
+      action: 'list',
+      resource: 'Note',
+      arguments: { words: { reads: ['body'] } },
+      result: { path: 'notes' },
+    },
     edit_note: { action: 'update', resource: 'Note', arguments: { id, body: { sets: 'body' } } },
     browse: prose,
     say: prose,
@@ -82,6 +87,8 @@ export function createLibrary(initial = {}) {
         };
       case 'prompts/get': {
         const prompt = prompts.find(({ name }) => name === params.name);
+        const { mood } = params.arguments ?? {};
+        if (mood) return { error: { code: -32602, message: `No argument takes ${mood}` } };
         const blocks = prompt && [text(prompt.body), ...files.map(embedded)];
         return blocks
           ? { description: prompt.body, messages: blocks.map((content) => ({ role: 'user', content })) }

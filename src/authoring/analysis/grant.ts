@@ -59,7 +59,11 @@ export function cellsOf(bundle: Bundle, timezone: string): Cell[] {
     [...bundle.upstreams.values()].flatMap((upstream) =>
       [...upstream.connector.resources.values()].flatMap((resource) =>
         upstream.connector.actions
-          .filter((action) => featureActions(upstream.connector.features).get(resource.name)?.includes(action) ?? action !== 'filter_record')
+          .filter(
+            (action) =>
+              featureActions(upstream.connector.features).get(resource.name)?.includes(action) ??
+              action !== 'filter_record',
+          )
           .map((action) => ({ bundle, timezone, upstream, principal, resource, action })),
       ),
     ),

@@ -15,7 +15,8 @@ export function unmaskedFeatures(grants: readonly Grant[]): Warning[] {
     const feature = name === 'Resource' ? 'resources' : name === 'Prompt' ? 'prompts' : undefined;
     if (!masked || !feature || !connector.features.includes(feature)) return [];
     const isCovered = effects.some(
-      ({ restriction: { patterns, masks, fields } }) => patterns.has('text') || masks.has('text') || fields?.has('text') === false,
+      ({ restriction: { patterns, masks, fields } }) =>
+        patterns.has('text') || masks.has('text') || fields?.has('text') === false,
     );
     const permit = clauses.find(({ rule, when }) => rule.grants && solve(and([rows, when])));
     if (!permit || isCovered) return [];

@@ -70,7 +70,11 @@ export function recordsNamed(
   { path, body }: UpstreamRequest,
 ): JsonObject[] {
   const text = body?.toString() ?? '';
-  const words = new Set([...path.split(/[/?&=]/).map(decoded), ...text.split(/[",:[\]{}]/), ...text.split('"').map(decoded)]);
+  const words = new Set([
+    ...path.split(/[/?&=]/).map(decoded),
+    ...text.split(/[",:[\]{}]/),
+    ...text.split('"').map(decoded),
+  ]);
   const naming = [...resource.fields.values()].filter(({ always, name }) => always || name === resource.title);
   const scored = records.map((record) => {
     const names = naming.filter(isAttribute).flatMap((field) => readField(field, record) || []);

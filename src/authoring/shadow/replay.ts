@@ -77,6 +77,7 @@ function observedSource(exchange: Exchange, { operation }: Call, seen: Observati
     if (!known || [...fields.keys()].some(({ name }) => !known.fields.has(name))) throw lacking('another record');
     return known.record;
   };
+  const done = async (): Promise<void> => undefined;
   let spelt = 0;
   return {
     list: async () => ({
@@ -103,6 +104,14 @@ function observedSource(exchange: Exchange, { operation }: Call, seen: Observati
     content: () => Promise.reject(lacking('the file')),
     info: async () => ({ raw: {} }),
     catalog: async () => new Map(),
+    server: {
+      listen: () => () => undefined,
+      subscribe: done,
+      unsubscribe: done,
+      setLogLevel: done,
+      close: done,
+      complete: async () => ({ values: [], more: false }),
+    },
   };
 }
 

@@ -34,6 +34,8 @@ export function featureOperation(method: string, action: string, resource: Resou
     kind: isList ? 'list' : 'get',
     action,
     resource,
+    // A prompt's error says which argument is wrong.
+    showsErrors: method === 'prompts/get',
     paging: isList ? PAGING : undefined,
   };
 }

@@ -16,11 +16,12 @@ import { patternsOn, usable } from './grants.ts';
 type Masks = readonly Pattern[] | undefined;
 
 /** The masks for what the server says during this call, as far as the call has been judged. `undefined`: withhold it. */
-export function masksOfCall(exchange: Exchange, { operation, input }: Call): Masks {
-  const { plan, rows } = exchange.decision;
+export function masksOfCall(exchange: Exchange, call: Call): Masks {
+  const { operation, input } = call;
+  const { plan } = exchange.decision;
   const { kind, resource, lookUp } = operation;
   if (!plan) return masksOfOperation(exchange, operation);
-  if (kind === 'list' && (rows !== true || plan.restriction.cap < Infinity)) return undefined;
+  if ((plan.gate === 'defer' && !exchange.approval) || mayDropRows(exchange, call)) return undefined;
   if (kind !== 'write') return masksUnder(exchange, operation, plan.restriction);
   const reading = exchange.slice('get', resource);
   const gate = exchange.screen(reading, input);
@@ -44,6 +45,18 @@ export function masksOfServer(exchange: Exchange): Masks {
     return strictest ? patternsOn(exchange.view(slice.resource, strictest), 'text') : [];
   });
   return together([masksOfOperations(exchange, exchange.upstream.dialect.api.operations), ...features]);
+}
+
+/** Whether a list that has been judged can leave out rows that the server sent. */
+export function mayDropRows(
+  { decision: { plan, rows } }: Exchange,
+  { operation, arguments: given, filter }: Call,
+): boolean {
+  if (operation.kind !== 'list') return false;
+  const searches =
+    filter?.where !== undefined ||
+    operation.arguments.some(({ key, reads }) => reads.length > 0 && given[key] !== undefined);
+  return !plan || rows !== true || dropsRows(plan.restriction, searches) || operation.resource.belongsTo !== undefined;
 }
 
 export function together(all: readonly Masks[]): Masks {
@@ -79,14 +92,20 @@ function masksOfOperation(exchange: Exchange, operation: Operation): Masks {
   if (!own) return [];
   if (isFeatureResource(exchange.upstream.connector, resource)) return masksUnder(exchange, operation, own.strictest);
   const strictest = shownWhole(exchange.slice(kind === 'list' ? 'list' : 'get', resource));
-  return strictest && masksUnder(exchange, operation, meet(own.strictest, strictest));
+  const searches = operation.arguments.some(({ role, reads }) => role === 'query' || reads.length > 0);
+  if (!strictest || (kind === 'list' && dropsRows(strictest, searches))) return undefined;
+  return masksUnder(exchange, operation, meet(own.strictest, strictest));
+}
+
+/** A search leaves out the rows that it finds by masked text. */
+function dropsRows({ cap, patterns }: Restriction, searches: boolean): boolean {
+  return cap < Infinity || (searches && patterns.size > 0);
 }
 
 /** The strictest restriction of a read that hides no record, and is not refused or held once the server has answered. */
 function shownWhole(slice: Slice): Restriction | undefined {
-  const strictest = staticPermissions(slice)?.strictest;
   const hides = slice.stored.length > 0 || slice.readsHistory || slice.mayDefer;
-  return hides || (slice.action === 'list' && strictest?.cap !== Infinity) ? undefined : strictest;
+  return hides ? undefined : staticPermissions(slice)?.strictest;
 }
 
 function masksUnder(exchange: Exchange, operation: Operation, restriction: Restriction): Masks {
@@ -110,7 +129,7 @@ function storedFields({ fields }: Resource): Field[] {
 }
 
 /** The resources whose rules also decide what a record of this one shows. */
-function relatedTo(exchange: Exchange, resource: Resource): Set<Resource> {
+export function relatedTo(exchange: Exchange, resource: Resource): Set<Resource> {
   const namedBy = ({ parent, belongsTo, fields }: Resource): Resource[] =>
     [
       ...[parent, belongsTo?.resource, ...(belongsTo?.resources.values() ?? [])],

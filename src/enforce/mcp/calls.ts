@@ -7,7 +7,7 @@ import { Fault } from '../../wire/fault.ts';
 import { MODERN } from '../../wire/mcp.ts';
 import type { Exchange } from '../exchange.ts';
 import { followUp } from '../follow-up.ts';
-import { masksOfCall } from './asides.ts';
+import { masksOfCall, mayDropRows } from './asides.ts';
 import { mediateCompletion } from './completion.ts';
 import { shapeBlock, withheld } from './content.ts';
 import { Conversation } from './conversation.ts';
@@ -78,9 +78,9 @@ async function checkStillAllowed(exchange: Exchange, call: Call): Promise<void> 
 /** The blocks of a tool's result that are not text. In a list that can hide rows, even a notice could tell of one. */
 async function shapeBlocks(exchange: Exchange, conversation: Conversation): Promise<PlacedBlock[]> {
   const { call, blocks, questionWithheld } = conversation;
-  const { name: source, kind, from } = call.operation;
+  const { name: source, from } = call.operation;
   const isText = (raw: Json): boolean => member(raw, 'type') === 'text';
-  if ((blocks.every(isText) && !questionWithheld) || (kind === 'list' && exchange.decision.rows !== true)) return [];
+  if ((blocks.every(isText) && !questionWithheld) || mayDropRows(exchange, call)) return [];
   const origin = { source, patterns: from === 'none' ? undefined : masksOfCall(exchange, call) };
   const placed: PlacedBlock[] = [];
   let before = 0;

@@ -30,16 +30,17 @@ export async function mediateCompletion(exchange: Exchange, call: Call): Promise
   const uriFor = isTemplate && listing ? await templateOf(exchange, call, listing) : undefined;
 
   const { values, more } = await serverOf(exchange).complete(call.arguments);
+  const hasResources = exchange.upstream.connector.features.includes('resources');
   const kept: string[] = [];
   for (const value of values.filter((one) => maskText(one, patterns) === one)) {
-    const uri = uriFor?.(value) ?? (IS_URI.test(value) ? value : undefined);
-    if (uri === undefined || !listing || (await isListed(exchange, listing, uri))) kept.push(value);
+    const uri = uriFor?.(value) ?? (hasResources && IS_URI.test(value) ? value : undefined);
+    if (uri === undefined || (listing && (await isListed(exchange, listing, uri)))) kept.push(value);
   }
   const shown = kept.slice(0, Math.min(MAX_VALUES, decision.plan?.restriction.cap ?? 0));
   if (shown.length > 0) await releaseText(exchange, resource);
   Object.assign(decision.counts, { rows_read: values.length, rows_returned: shown.length });
   // The server's count, and its word that there are more, cover what is hidden too.
-  const isWhole = patterns.length === 0 && !listing?.rules.some(({ reads }) => reads.includes('resource.uri'));
+  const isWhole = patterns.length === 0 && (!hasResources || listing?.stored.length === 0);
   const hasMore = shown.length < kept.length || (isWhole ? more : undefined);
   return documentOf({ completion: { values: shown, hasMore } });
 }

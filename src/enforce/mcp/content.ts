@@ -1,8 +1,15 @@
 // Blocks of content and the contents of resources, wherever they come: in a result, a prompt or a question.
-import { BARE_CALL } from '../../call/call.ts';
+import { BARE_CALL, NO_VALUES } from '../../call/call.ts';
 import type { Released } from '../../call/protocol.ts';
 import { featureOperation } from '../../codecs/mcp/operations.ts';
-import { annotationsOf, resourceRecord, ROLES, textsOf, writeContents, writeResource } from '../../codecs/mcp/records.ts';
+import {
+  annotationsOf,
+  resourceRecord,
+  ROLES,
+  textsOf,
+  writeContents,
+  writeResource,
+} from '../../codecs/mcp/records.ts';
 import type { Resource } from '../../connector/model.ts';
 import type { Plan } from '../../plan/plan.ts';
 import { UNRESTRICTED } from '../../plan/restriction.ts';
@@ -52,7 +59,7 @@ export async function shapeBlock(
   if (type === 'resource' || type === 'resource_link') {
     const slice = usable(exchange, 'Resource', 'get');
     const record = resourceRecord(type === 'resource' ? member(raw, 'resource') : raw);
-    if (!slice || !record) return notice;
+    if (!slice || !record || exchange.screen(slice, NO_VALUES).gate === 'deny') return notice;
     const [plan] = await planBeside(exchange, slice, [record]);
     if (!plan) return undefined;
     const view = exchange.view(slice.resource, plan.restriction);

@@ -1,19 +1,22 @@
 import type { Call } from '../../call/call.ts';
-import { featureActions } from '../../connector/features.ts';
 import type { Exchange } from '../exchange.ts';
 import { groundsOf, stillHold } from '../hold-result.ts';
+import { relatedTo } from './asides.ts';
+import { usable } from './grants.ts';
 
-/** Whether the bundle of `now` lets through all that the one which a long call began under does. */
-export function isUnchanged(began: Exchange, now: Exchange, { operation }: Call): boolean {
+/** Whether the bundle of `now` lets through all of a call's result that the bundle which it began under does. */
+export function isUnchanged(
+  began: Exchange,
+  now: Exchange,
+  { operation: { action = 'get', resource } }: Call,
+): boolean {
   if (began.bundle.digest === now.bundle.digest) return true;
-  const { connector } = began.upstream;
-  const features = featureActions(connector.features);
-  const slices = [...connector.resources.values()].flatMap((resource) => {
-    const own = resource === operation.resource ? [operation.action ?? 'get'] : [];
-    // Logs, progress and questions are each judged anew anyway.
-    const isJudgedAnew = features.has(resource.name) && !['Resource', 'Media'].includes(resource.name);
-    const reads = isJudgedAnew ? [] : features.has(resource.name) ? ['get', 'download'] : ['get'];
-    return [...own, ...reads].map((action) => began.slice(action, resource));
-  });
+  const records = [resource, ...relatedTo(began, resource)].map((one) => began.slice('get', one));
+  const blocks = [
+    usable(began, 'Resource', 'get'),
+    usable(began, 'Resource', 'download'),
+    usable(began, 'Media', 'download'),
+  ];
+  const slices = [began.slice(action, resource), ...records, ...blocks.filter((slice) => slice !== undefined)];
   return stillHold(groundsOf(began, slices), now);
 }

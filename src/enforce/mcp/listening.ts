@@ -76,7 +76,8 @@ export class Listening {
     exchange.services.activities.of(exchange).streams.add(this);
     this.#stopped.signal.addEventListener('abort', () => (clearInterval(timer), stopHearing()));
     await this.#backlog.run(async () => {
-      for (const list of lists) this.#lists.set(list, await fingerprint(exchange, list).catch(() => undefined));
+      for (const list of lists)
+        this.#lists.set(list, await fingerprint(exchange.anew({}), list).catch(() => undefined));
       if (!uris) return void this.#outbox.send(KEEP_ALIVE);
       const subscribed: string[] = [];
       for (const uri of uris) if (await this.#subscribe(uri)) subscribed.push(uri);

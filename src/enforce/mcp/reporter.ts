@@ -43,7 +43,7 @@ export class Reporter {
     const { method, params } = message;
     const exchange = this.#exchange;
     if (!streams) return;
-    if (method === PROGRESS && progressToken !== undefined && usable(exchange, 'Progress', 'get')) this.#relay(message);
+    if (method === PROGRESS && progressToken !== undefined && this.#mayRelayProgress()) this.#relay(message);
     if (method !== LOG || logLevel === undefined || !usable(exchange, 'Log', 'get')) return;
     if (LOG_LEVELS.indexOf(String(params['level'])) < LOG_LEVELS.indexOf(logLevel)) return;
     if (exchange.decision.plan || this.#conversation.askerAt(exchange).patterns) this.#relay(message);
@@ -69,6 +69,10 @@ export class Reporter {
     clearInterval(this.#timer);
   }
 
+  #mayRelayProgress(): boolean {
+    return !!usable(this.#exchange, 'Progress', 'get') && !!this.#conversation.askerAt(this.#exchange).patterns;
+  }
+
   #relay(message: ServerMessage): void {
     const { method } = message;
     this.#backlog.offer(async () => {
@@ -88,8 +92,7 @@ export class Reporter {
     const { outbox } = this.#conversation;
     this.#beats++;
     if (outbox.isBehind) return;
-    const mayRelay = usable(this.#exchange, 'Progress', 'get') && this.#conversation.askerAt(this.#exchange).patterns;
-    if (this.client.progressToken !== undefined && !mayRelay && !this.#relaysProgress)
+    if (this.client.progressToken !== undefined && !this.#mayRelayProgress() && !this.#relaysProgress)
       void this.#report({ progress: this.#beats });
     else if (outbox.sent > 0 || this.#beats * beatOf(this.#exchange) > this.#exchange.upstream.config.timeoutMs)
       void outbox.send(KEEP_ALIVE);
