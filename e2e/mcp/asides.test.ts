@@ -1,7 +1,8 @@
 import { META, MODERN } from '../../src/wire/mcp.ts';
 import { base64, log, PNG, text } from './testing/library.ts';
-import { ALL, KEY, librarySite, MASK, MASKED, ONLY_DOCS } from './testing/library-site.ts';
+import { ALL, KEY, librarySite, MASK, MASKED, ONLY_DOCS, useStore } from './testing/library-site.ts';
 
+const store = useStore();
 const notes = [
   { id: 'n1', team: 'ENG', body: `key ${KEY}` },
   { id: 'n2', team: 'HR', body: 'layoffs' },
@@ -98,8 +99,10 @@ describe('logs and progress', () => {
   });
 
   test('tell nothing of a read that is held', async () => {
-    const site = librarySite(ALL + onNote('@approver("leads")'), { notes });
-    expect((await site.tool('get_note', { id: 'n1' })).told).toEqual([]);
+    const site = librarySite(ALL + onNote('@approver("leads")'), { notes }, { config: { store } });
+    const { told, result } = await site.tool('get_note', { id: 'n1' });
+    expect([told, site.sent('tools/call').length, result._meta['obpe/hold'].state]).toEqual([[], 1, 'pending']);
+    await site.store.close();
   });
 
   test('a client of 2026-07-28 gets the logs of the level that it names, and otherwise none', async () => {

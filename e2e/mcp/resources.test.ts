@@ -1,8 +1,7 @@
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import { base64, LIBRARY, PNG, text } from './testing/library.ts';
-import { ALL, KEY, librarySite, MASK, MASKED, ONLY_DOCS } from './testing/library-site.ts';
+import { ALL, KEY, librarySite, MASK, MASKED, ONLY_DOCS, useStore } from './testing/library-site.ts';
 
+const store = useStore();
 const files = [
   { uri: 'file:///docs/a.txt', name: 'a', body: `key ${KEY}` },
   { uri: 'file:///docs/b%20c.txt', name: 'b', blob: base64(`also ${KEY}`) },
@@ -122,11 +121,10 @@ describe('resources', () => {
   });
 
   test('a read can be held and counted', async () => {
-    const folder = mkdtempSync(`${tmpdir()}/obpe-resources-`);
     const rules = `${ALL + MASK}
       @id("ask") @restrict_only @approver("leads") permit (principal, action, resource is Resource) when { resource.uri like "*a.txt" };
       @id("few") forbid (principal, action, resource is Resource) when { context.history.reads >= 2 };`;
-    const held = site(ALL, {}, { config: { store: `sqlite:${folder}/db` } });
+    const held = site(ALL, {}, { config: { store } });
     held.reload({
       'owner/mcp.cedar': rules,
       'owner/_counters.yaml': {
@@ -141,7 +139,6 @@ describe('resources', () => {
     expect((await read(files[2].uri, held)).result).toBeDefined();
     expect((await read(files[2].uri, held)).error.message).toContain('not permitted');
     await held.store.close();
-    rmSync(folder, { recursive: true });
   });
 
   test('only a visible resource can be subscribed to', async () => {

@@ -1,3 +1,6 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { inProcess } from '../../../src/enforce/testing/in-process.ts';
 import { createLibrary, LIBRARY, messagesIn } from './library.ts';
 
@@ -8,6 +11,13 @@ export const MASK = `@id("mask") @restrict_only @pattern_mask_fields("text") @pa
   permit (principal, action, resource);`;
 export const ONLY_DOCS = `@id("docs") forbid (principal, action, resource is Resource)
   unless { resource.uri like "file:///docs/*" };`;
+
+/** The location of a store that is removed after the file's tests. */
+export function useStore() {
+  const folder = mkdtempSync(join(tmpdir(), 'obpe-library-'));
+  afterAll(() => rmSync(folder, { recursive: true }));
+  return `sqlite:${join(folder, 'store.db')}`;
+}
 
 /** The pipeline in front of a library. `rpc` gives the `result` or `error`, and the messages that were `told` before it. */
 export function librarySite(policy, data, { connector = {}, ...options } = {}) {

@@ -2,11 +2,13 @@ import type { Call } from '../../call/call.ts';
 import type { McpRequest } from '../../call/mcp.ts';
 import type { PlacedBlock, Shaped } from '../../call/protocol.ts';
 import { isFeatureResource } from '../../codecs/mcp/operations.ts';
-import { member, type Json } from '../../shape/json.ts';
+import { annotationsOf } from '../../codecs/mcp/records.ts';
+import { member, type Json, type JsonObject } from '../../shape/json.ts';
 import { Fault } from '../../wire/fault.ts';
 import { MODERN } from '../../wire/mcp.ts';
 import type { Exchange } from '../exchange.ts';
 import { followUp } from '../follow-up.ts';
+import { markReleased } from '../marks.ts';
 import { masksOfCall, mayDropRows } from './asides.ts';
 import { mediateCompletion } from './completion.ts';
 import { shapeBlock, withheld } from './content.ts';
@@ -80,11 +82,16 @@ async function shapeBlocks(exchange: Exchange, conversation: Conversation): Prom
   const { call, blocks, questionWithheld } = conversation;
   const { name: source, from } = call.operation;
   const isText = (raw: Json): boolean => member(raw, 'type') === 'text';
-  if ((blocks.every(isText) && !questionWithheld) || mayDropRows(exchange, call)) return [];
+  const labelOf = (raw: Json): JsonObject | undefined =>
+    from === 'whole' && isText(raw) ? annotationsOf(raw) : undefined;
+  const isPlain = blocks.every((raw) => isText(raw) && !labelOf(raw));
+  if ((isPlain && !questionWithheld) || mayDropRows(exchange, call)) return [];
   const origin = { source, patterns: from === 'none' ? undefined : masksOfCall(exchange, call) };
   const placed: PlacedBlock[] = [];
   let before = 0;
   for (const raw of blocks) {
+    const annotations = origin.patterns && labelOf(raw);
+    if (annotations) placed.push({ before, block: markReleased({ annotations }) });
     const block = isText(raw) ? void before++ : await shapeBlock(exchange, raw, origin);
     if (block) placed.push({ before, block });
   }

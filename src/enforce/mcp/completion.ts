@@ -42,7 +42,7 @@ export async function mediateCompletion(exchange: Exchange, call: Call): Promise
   // The server's count, and its word that there are more, cover what is hidden too.
   const isWhole = patterns.length === 0 && (!hasResources || listing?.stored.length === 0);
   const hasMore = shown.length < kept.length || (isWhole ? more : undefined);
-  return documentOf({ completion: { values: shown, hasMore } });
+  return documentOf({ completion: { values: shown, total: hasMore === false ? shown.length : undefined, hasMore } });
 }
 
 /** How a value makes a URI. It throws if policy could not tell which resource a value names. */

@@ -1,10 +1,11 @@
 import type { PageInfo, PlacedBlock, Shaped } from '../../call/protocol.ts';
 import { splitPassages } from '../../codecs/passages.ts';
 import { allArguments, type Operation } from '../../connector/operation.ts';
-import { isObject, member, putAt, valueAt, type JsonObject } from '../../shape/json.ts';
+import { isObject, member, putAt, valueAt, type Json, type JsonObject } from '../../shape/json.ts';
 import { printJson } from '../../wire/json.ts';
 
 const DONE = 'Done.';
+const HIDDEN = 'The result is hidden from you.';
 
 /** Where the record, the records or the field is in what the agent gets. Older clients take only an object. */
 export function placeOf({ kind, result = [], field }: Operation): readonly string[] {
@@ -60,19 +61,39 @@ function recordResult(
   blocks: readonly PlacedBlock[],
 ): JsonObject & { content: JsonObject[] } {
   const value = tool.field ? valueAt(shaped, tool.field.path) : shaped;
+  if (tool.from === 'whole') return wholeResult(tool, shaped, blocks);
   if (!isStructured(tool)) {
-    const isWhole = tool.from === 'whole';
-    const texts = [...splitPassages(isWhole ? member(value, 'text') : value)(0)];
-    const content = [...blocks, ...texts.map(([before, text]) => ({ before, block: { type: 'text', text } }))]
-      .sort((a, b) => a.before - b.before)
-      .map(({ block }) => block);
-    const data = isWhole ? member(value, 'data') : undefined;
-    if (content.length === 0 && isObject(data)) return structuredResult(data);
-    const structuredContent = isObject(data) ? data : undefined;
-    return content.length > 0 || tool.kind === 'get' ? { content, structuredContent } : textResult(DONE);
+    const content = inOrder(value, blocks);
+    return content.length > 0 || tool.kind === 'get' ? { content } : textResult(DONE);
   }
   const place = placeOf(tool);
   const whole: JsonObject = {};
   if (value !== undefined) putAt(whole, place, value);
   return structuredResult(place.length === 0 && isObject(value) ? value : whole);
+}
+
+/** The server's own text and structured content. Where that text is hidden, it is written from what is left. */
+function wholeResult(
+  { kind }: Operation,
+  shaped: JsonObject | undefined,
+  blocks: readonly PlacedBlock[],
+): JsonObject & { content: JsonObject[] } {
+  const [text, data] = [member(shaped, 'text'), member(shaped, 'data')];
+  const structuredContent = isObject(data) ? data : undefined;
+  if (isObject(text)) return { content: inOrder(text, blocks), structuredContent };
+  const said = structuredContent ? printJson(structuredContent).toString() : kind === 'get' ? HIDDEN : DONE;
+  // A client that was given a schema fails on a result with no structured content.
+  return { content: inOrder(said, blocks), structuredContent: structuredContent ?? {} };
+}
+
+/** The blocks of a text among the others. A placed block with no type holds the annotations of the text at its place. */
+function inOrder(text: Json | undefined, placed: readonly PlacedBlock[]): JsonObject[] {
+  const labels = new Map(placed.flatMap(({ before, block }) => (block['type'] ? [] : [[before, block] as const])));
+  const texts = [...splitPassages(text)(0)].map(([before, one]) => ({
+    before,
+    block: { type: 'text', text: one, ...labels.get(before) },
+  }));
+  return [...placed.filter(({ block }) => block['type']), ...texts]
+    .sort((a, b) => a.before - b.before)
+    .map(({ block }) => block);
 }
