@@ -481,3 +481,59 @@
   file: enforce/field-descriptions.ts
   find: 'if (!refersTo) return'
   put: 'return'
+
+# MCP beyond tools
+- name: the row test on each item of a resource's contents
+  backend: mcp-library
+  case: 17
+  file: enforce/mcp/named.ts
+  find: "call.fixed.get('uri') === uriIn(raw) ?"
+  put: 'true ?'
+- name: masking text in base64
+  backend: mcp-library
+  case: 2
+  file: enforce/mcp/content.ts
+  find: 'text ? masked(exchange, text, patterns)'
+  put: 'text ? bytes'
+- name: no notice for a hidden resource in a result
+  backend: mcp-library
+  case: 0
+  file: enforce/mcp/content.ts
+  find: "if (!plan) return undefined;\n    const view"
+  put: "if (!plan) return notice;\n    const view"
+- name: leaving out completions in which a mask fires
+  backend: mcp-library
+  case: 98
+  file: enforce/mcp/completion.ts
+  find: 'maskText(one, patterns) === one'
+  put: 'true'
+- name: leaving out completions that name a hidden resource
+  backend: mcp-library
+  case: 0
+  file: enforce/mcp/completion.ts
+  find: 'uri === undefined ||'
+  put: 'true ||'
+- name: withholding logs and progress until the record is judged
+  backend: mcp-library
+  case: 1
+  file: enforce/mcp/asides.ts
+  find: 'const hides = slice.stored.length > 0 ||'
+  put: 'const hides ='
+- name: withholding the logs and progress of a list that hides rows
+  backend: mcp-library
+  case: 0
+  file: enforce/mcp/asides.ts
+  find: ' || mayDropRows(exchange, call)) return'
+  put: ') return'
+- name: no notices in a list that hides rows
+  backend: mcp-library
+  case: 0
+  file: enforce/mcp/calls.ts
+  find: 'mayDropRows(exchange, call)'
+  put: 'false'
+- name: the masks of a call on what the server says beside it
+  backend: mcp-library
+  case: 1
+  file: enforce/mcp/asides.ts
+  find: 'fields.map(({ name }) => patternsOn(view, name))'
+  put: '[]'
