@@ -27,6 +27,7 @@ beforeAll(async () => {
     plain: { url: `${server.url}/plain` },
     slash: { url: `${server.url}/slash/?key=SECRET` },
     needless: { url: `${server.url}/plain/` },
+    lacking: { url: `${server.url}/slash?key=SECRET` },
     released: { url: `${server.url}/slash?key=SECRET`, connector: './slash.yaml' },
     astray: { url: `${server.url}/nowhere?key=SECRET` },
     march: { url: `${server.url}/2025-03-26` },
@@ -156,6 +157,7 @@ describe('a URL', () => {
   test.each([
     ['keeps its final slash and its query', 'slash', '/slash/?key=SECRET'],
     ['loses a final slash that the server does not take', 'needless', '/plain'],
+    ['gets a final slash that the server needs', 'lacking', '/slash/?key=SECRET'],
     ['gets `options.path` before its query', 'released', '/slash/?key=SECRET'],
   ])('%s', async (_, upstream, url) => {
     expect(await call(upstream)).toEqual(DONE);

@@ -62,7 +62,7 @@ describe.each(['legacy', 'modern'])('a %s server', (era) => {
     const subscriptions = () => received(era === 'modern' ? 'subscriptions/listen' : 'resources/subscribe');
     await until(() => subscriptions().filter((one) => JSON.stringify(one).includes('note:1')).length === 2);
     await session.call('announce');
-    expect(heard.filter((method) => !/acknowledged/.test(method))).toEqual(['notifications/resources/updated']);
+    expect(heard).toEqual(['notifications/resources/updated']);
     const told = received(era === 'modern' ? 'tools/call' : 'logging/setLevel');
     expect(told.map((one) => JSON.stringify(one).includes('"debug"'))).toEqual([true, true]);
   });
@@ -78,6 +78,18 @@ test('a server that keeps failing is started ever more slowly, for that agent al
   expect(fault).toMatchObject({ message: expect.stringContaining('exited with code 1'), retryAfter: 2 });
   expect(received(undefined)).toHaveLength(6);
   await expect(open('bob').call('pid')).rejects.toMatchObject({ code: 'bad_upstream' });
+});
+
+test('a question is withdrawn when its call ends', async () => {
+  const control = new AbortController();
+  let question;
+  const onRequest = (_, signal) => {
+    question = signal;
+    control.abort();
+    return new Promise(() => undefined);
+  };
+  await expect(serve()().call('ask', {}, { onRequest, signal: control.signal })).rejects.toBeDefined();
+  await until(() => question.aborted);
 });
 
 test('an idle process is ended, unless someone listens', async () => {

@@ -14,6 +14,9 @@ export const META = {
   server: 'io.modelcontextprotocol/serverInfo',
 } as const;
 
+/** The first message of a `subscriptions/listen` stream. */
+export const ACKNOWLEDGED = 'notifications/subscriptions/acknowledged';
+
 export const HEADER_MISMATCH = -32020;
 export const UNSUPPORTED_VERSION = -32022;
 

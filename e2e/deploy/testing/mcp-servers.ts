@@ -20,7 +20,9 @@ export function withServers(image: string, own = {}) {
     mcpServers: { tools: { ...server, ...own }, online: { ...server, network: true } },
     bundle: {
       owner: { files: { 'tools.cedar': POLICY, 'online.cedar': POLICY } },
-      principals: { files: { 'principals.yaml': 'version: 1\nprincipals: { triage-bot: { clearance: confidential } }' } },
+      principals: {
+        files: { 'principals.yaml': 'version: 1\nprincipals: { triage-bot: { clearance: confidential } }' },
+      },
       connectors: { files: { 'tools.yaml': stringify(CONNECTOR) } },
     },
   };

@@ -1,5 +1,6 @@
 // A stdio server with no SDK, whose tools misbehave on request. `stubborn` as its argument makes it ignore the end of
-// its input and SIGTERM; `modern` makes it speak only 2026-07-28. It adds each message to the file `$JOURNAL`.
+// its input and SIGTERM; `modern` makes it speak only 2026-07-28, and `both` that revision too. It adds each message
+// to the file `$JOURNAL`.
 import { spawn } from 'node:child_process';
 import { appendFileSync } from 'node:fs';
 import { createInterface } from 'node:readline';
@@ -50,14 +51,12 @@ async function call(params) {
 }
 
 const METHODS = {
-  ...(manner === 'modern'
-    ? {
-        'server/discover': () => ({
-          supportedVersions: ['2026-07-28'],
-          capabilities: { tools: { listChanged: true } },
-        }),
-      }
-    : { initialize: () => ({ protocolVersion: '2024-11-05', capabilities: { tools: {} }, instructions: 'Count.' }) }),
+  ...((manner === 'modern' || manner === 'both') && {
+    'server/discover': () => ({ supportedVersions: ['2026-07-28'], capabilities: { tools: { listChanged: true } } }),
+  }),
+  ...(manner !== 'modern' && {
+    initialize: () => ({ protocolVersion: '2024-11-05', capabilities: { tools: {} } }),
+  }),
   'subscriptions/listen': (params) => send({ method: 'notifications/subscriptions/acknowledged', params }) ?? never,
   'resources/subscribe': () => ({}),
   'logging/setLevel': () => ({}),

@@ -1,4 +1,4 @@
-import { setMaxListeners } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import type { UpstreamConfig } from '../../config/config.ts';
 import type { JsonObject } from '../../shape/json.ts';
 import type { Fault } from '../../wire/fault.ts';
@@ -27,6 +27,7 @@ export class ActiveCall {
   readonly handlers: Handlers;
   /** The id of the request in flight, which is also its progress token. */
   id: number | undefined;
+  timedOut = false;
   readonly #control = new AbortController();
   readonly #idle: NodeJS.Timeout;
   readonly #limit: NodeJS.Timeout;
@@ -38,8 +39,8 @@ export class ActiveCall {
     this.handlers = handlers;
     this.#given = signal;
     setMaxListeners(0, this.signal);
-    this.#idle = setTimeout(() => this.#questions === 0 && this.fail(timedOut()), timeoutMs);
-    this.#limit = setTimeout(() => this.fail(timedOut('the call took longer than mcp.max_timeout')), mcp.maxTimeoutMs);
+    this.#idle = setTimeout(() => this.#questions === 0 && this.#expire(), timeoutMs);
+    this.#limit = setTimeout(() => this.#expire('the call took longer than mcp.max_timeout'), mcp.maxTimeoutMs);
     if (signal?.aborted) this.#cancel();
     signal?.addEventListener('abort', this.#cancel);
   }
@@ -47,6 +48,10 @@ export class ActiveCall {
   /** Aborts, with a `Fault` for its reason, when the call has failed or ended. */
   get signal(): AbortSignal {
     return this.#control.signal;
+  }
+
+  get ended(): Promise<unknown> {
+    return this.signal.aborted ? Promise.resolve() : once(this.signal, 'abort');
   }
 
   progressed(): void {
@@ -62,6 +67,11 @@ export class ActiveCall {
       this.#questions--;
       this.progressed();
     }
+  }
+
+  #expire(why?: string): void {
+    this.timedOut = true;
+    this.fail(timedOut(why));
   }
 
   fail(fault: Fault): void {

@@ -1,19 +1,18 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { JsonObject } from '../../shape/json.ts';
 import { Fault } from '../../wire/fault.ts';
 import type { Backend, Headers } from '../../wire/http.ts';
 import { INVALID_PARAMS, METHOD_NOT_FOUND } from '../../wire/json-rpc.ts';
-import { HEADER_MISMATCH, LEGACY, UNSUPPORTED_VERSION } from '../../wire/mcp.ts';
+import { ACKNOWLEDGED, HEADER_MISMATCH, UNSUPPORTED_VERSION } from '../../wire/mcp.ts';
 import type { Outcome } from '../json-rpc-client.ts';
 import { ActiveCall, type CallOptions, type Handlers } from './active-call.ts';
-import { Client, type ClientContext } from './client.ts';
-import type { Connected } from './connect.ts';
+import type { ClientContext } from './client.ts';
+import { offlineConnection, type Connected } from './connect.ts';
 import { resultIn } from './faults.ts';
 import { Inbox } from './inbox.ts';
 import { Interests, type Change } from './interests.ts';
 import { Lifecycle, type Place } from './lifecycle.ts';
-import { withInput } from './rounds.ts';
-import { StreamableHttp } from './streamable-http.ts';
-import { Watch } from './watch.ts';
+import { RETRY_MS, Watch } from './watch.ts';
 
 export interface RequestOptions extends CallOptions {
   /** A read may be sent again if the server has lost the session. A write is never sent twice. */
@@ -35,6 +34,7 @@ export class Channel implements ClientContext {
   readonly #lifecycle: Lifecycle;
   readonly #interests = new Interests();
   #watch: Watch | undefined;
+  #listenings = 0;
 
   constructor(place: Place, capabilities: JsonObject, events: Events) {
     this.#place = place;
@@ -42,7 +42,7 @@ export class Channel implements ClientContext {
     this.capabilities = capabilities;
     this.inbox = new Inbox(capabilities, ({ method }) => {
       if (method === 'notifications/tools/list_changed') events.onStaleTools();
-      if (method === 'notifications/subscriptions/acknowledged') this.#watch?.acknowledged();
+      if (method === ACKNOWLEDGED) this.#watch?.acknowledged();
     });
     this.#lifecycle = new Lifecycle(place, this, {
       restore: (connected, backend) => this.#restore(connected, backend),
@@ -58,7 +58,7 @@ export class Channel implements ClientContext {
 
   use<T>(backend: Backend, work: (connected: Connected) => Promise<T>): Promise<T> {
     this.background = backend.detached?.() ?? backend;
-    if (backend.offline) return work(this.#offline());
+    if (backend.offline) return work(offlineConnection(this.#place, this));
     this.#events.onUse(true);
     return this.#lifecycle.use(backend, work);
   }
@@ -77,8 +77,8 @@ export class Channel implements ClientContext {
       if ((status !== 400 && status !== 404) || code === INVALID_PARAMS || code === METHOD_NOT_FOUND)
         return { outcome, again: false };
       const unread = connected.client.isModern && (code === HEADER_MISMATCH || code === UNSUPPORTED_VERSION);
-      if (unread || !hasSession(connected)) this.#lifecycle.lost(connected);
-      const gone = hasSession(connected) && (await this.#isGone(connected, backend));
+      if (unread || !connected.client.hasSession) this.#lifecycle.lost(connected);
+      const gone = connected.client.hasSession && (await this.#isGone(connected, backend));
       return { outcome, again: unread || (gone && options.kind === 'read') };
     };
     const first = await this.use(backend, attempt);
@@ -93,7 +93,7 @@ export class Channel implements ClientContext {
 
   listen(backend: Backend, listener: Handlers): () => void {
     this.inbox.listeners.add(listener);
-    this.use(backend, (connected) => this.#rewatch(connected)).catch(() => undefined);
+    void this.#keepListening(backend, 0);
     return () => void this.inbox.listeners.delete(listener);
   }
 
@@ -120,19 +120,11 @@ export class Channel implements ClientContext {
   ): Promise<Outcome> {
     const { client } = connected;
     const call = new ActiveCall(this.#place.config, options);
-    const ask = (input?: JsonObject): Promise<Outcome> =>
-      client.ask(backend, call, method, { ...params, ...input }, mirrors);
-    this.inbox.calls.add(call);
     try {
-      const first = await ask();
-      return client.isModern ? await withInput(call, first, ask) : first;
+      return await client.run(backend, call, method, params, mirrors);
     } catch (thrown) {
-      const late = call.signal.aborted && !options?.signal?.aborted;
-      if (late && client.transport.duplex && method !== probeOf(client)) void this.#endIfHung(connected);
+      if (call.timedOut && client.transport.duplex && method !== client.probe) void this.#endIfHung(connected);
       throw thrown;
-    } finally {
-      this.inbox.calls.delete(call);
-      call.end();
     }
   }
 
@@ -148,8 +140,9 @@ export class Channel implements ClientContext {
 
   /** After a timeout, a process that answers nothing at all is replaced. */
   async #endIfHung(connected: Connected): Promise<void> {
-    const answer = await this.#ask(connected, this.background, probeOf(connected.client), {}).catch(() => undefined);
-    if (!answer) this.#lifecycle.lost(connected);
+    const { received } = this.inbox;
+    const answer = await this.#ask(connected, this.background, connected.client.probe, {}).catch(() => undefined);
+    if (!answer && this.inbox.received === received) this.#lifecycle.lost(connected);
   }
 
   async #restore(connected: Connected, backend: Backend): Promise<void> {
@@ -162,8 +155,26 @@ export class Channel implements ClientContext {
     this.#watch?.stop();
     this.#watch = undefined;
     this.#events.onStaleTools();
-    // No call may come that would open it again, and the listener would wait for nothing.
-    if (lost && this.inbox.listeners.size > 0) this.use(this.background, async () => undefined).catch(() => undefined);
+    this.inbox.withdrawQuestions();
+    if (lost) void this.#keepListening(this.background, RETRY_MS.first);
+  }
+
+  /** No call may come that would open the connection, and a listener would then wait for nothing. */
+  async #keepListening(backend: Backend, waitMs: number): Promise<void> {
+    const turn = ++this.#listenings;
+    for (let way = backend; ; way = this.background) {
+      if (waitMs > 0) await sleep(waitMs, undefined, { ref: false });
+      if (turn !== this.#listenings || this.inbox.listeners.size === 0) return;
+      const opened = this.use(way, (connected) => this.#rewatch(connected));
+      if (
+        await opened.then(
+          () => true,
+          () => false,
+        )
+      )
+        return;
+      waitMs = Math.min(2 * waitMs || RETRY_MS.first, RETRY_MS.most);
+    }
   }
 
   /** Opens the stream for messages outside calls, if any are wanted. Older servers also ask and log on that stream. */
@@ -172,7 +183,7 @@ export class Channel implements ClientContext {
     if (this.#lifecycle.current !== connected) return;
     const filter = client.isModern ? this.#interests.filter(server) : {};
     const mayAsk = Object.keys(this.capabilities).length > 0 || this.logLevel !== undefined;
-    const wanted = this.inbox.listeners.size > 0 || (mayAsk && !client.isModern && hasSession(connected));
+    const wanted = this.inbox.listeners.size > 0 || (mayAsk && !client.isModern && connected.client.hasSession);
     const previous = this.#watch;
     if (wanted && previous?.filter !== JSON.stringify(filter))
       this.#watch = new Watch(client, filter, () => this.#lifecycle.lost(connected));
@@ -180,19 +191,4 @@ export class Channel implements ClientContext {
     await this.#watch?.ready;
     if (replaced) previous?.stop();
   }
-
-  /** Made-up data needs no handshake, and no process. */
-  #offline(): Connected {
-    const client = new Client(this, () => new StreamableHttp(this.#place.path));
-    client.terms = { version: LEGACY[0] };
-    return { client, server: { version: LEGACY[0], info: {}, capabilities: { tools: {} }, instructions: undefined } };
-  }
-}
-
-function hasSession({ client }: Connected): boolean {
-  return client.terms.sessionId !== undefined || client.transport.duplex;
-}
-
-function probeOf(client: Client): string {
-  return client.isModern ? 'server/discover' : 'ping';
 }

@@ -5,6 +5,7 @@ import { IMPLEMENTATION, META, MODERN, toHeader } from '../../wire/mcp.ts';
 import type { Outcome } from '../json-rpc-client.ts';
 import type { ActiveCall } from './active-call.ts';
 import type { Inbox } from './inbox.ts';
+import { withInput } from './rounds.ts';
 import type { Receive, Transport } from './transport.ts';
 
 /** The methods that run something of the server's: they may report progress, and ask for input. */
@@ -40,6 +41,36 @@ export class Client {
 
   get isModern(): boolean {
     return this.terms.version === MODERN;
+  }
+
+  get hasSession(): boolean {
+    return this.terms.sessionId !== undefined || this.transport.duplex;
+  }
+
+  /** A method that every live server answers. */
+  get probe(): string {
+    return this.isModern ? 'server/discover' : 'ping';
+  }
+
+  /** A call to its end, with whatever the server asks on the way. */
+  async run(
+    backend: Backend,
+    call: ActiveCall,
+    method: string,
+    params: JsonObject,
+    mirrors?: Headers,
+  ): Promise<Outcome> {
+    const { calls } = this.#context.inbox;
+    const ask = (input?: JsonObject): Promise<Outcome> =>
+      this.ask(backend, call, method, { ...params, ...input }, mirrors);
+    calls.add(call);
+    try {
+      const first = await ask();
+      return this.isModern ? await withInput(call, first, ask) : first;
+    } finally {
+      calls.delete(call);
+      call.end();
+    }
   }
 
   /** One request and its response. If the call fails first, the server is told. */

@@ -1,7 +1,7 @@
 import type { UpstreamConfig } from '../../config/config.ts';
 import { badUpstream } from '../../wire/fault.ts';
 import type { Backend } from '../../wire/http.ts';
-import { MODERN } from '../../wire/mcp.ts';
+import { LEGACY, MODERN } from '../../wire/mcp.ts';
 import type { Outcome } from '../json-rpc-client.ts';
 import { ActiveCall } from './active-call.ts';
 import { Client, type ClientContext } from './client.ts';
@@ -12,6 +12,9 @@ import { processPipe } from './process.ts';
 import { ssePipe } from './sse.ts';
 import { StreamableHttp } from './streamable-http.ts';
 import type { Receive, Transport } from './transport.ts';
+
+/** The statuses by which a server says that it may be found in another way. */
+const ELSEWHERE = [301, 302, 307, 308, 400, 404, 405];
 
 /** Where a server is. */
 export interface Target {
@@ -44,7 +47,7 @@ export async function connect(
       const answer = await shakeHands(client, handshake);
       if ('version' in answer) return { client, server: answer };
       refusal ??= answer;
-      if (answer.status < 300 || answer.status >= 500) break;
+      if (!ELSEWHERE.includes(answer.status)) break;
     }
     throw badUpstream(
       `the server answered ${typeof refusal?.code === 'number' ? `error ${refusal.code}` : refusal?.status}`,
@@ -57,6 +60,14 @@ export async function connect(
   }
 }
 
+/** Made-up data needs no handshake, and no process. */
+export function offlineConnection({ path }: Target, context: ClientContext): Connected {
+  const [version] = LEGACY;
+  const client = new Client(context, () => new StreamableHttp(path));
+  client.terms = { version };
+  return { client, server: { version, info: {}, capabilities: { tools: {} }, instructions: undefined } };
+}
+
 function transportsTo(
   { config, path, limit }: Target,
   { background }: ClientContext,
@@ -64,7 +75,8 @@ function transportsTo(
   const { stdio, url, mcp } = config;
   if (stdio) return [(receive) => new Duplex((read) => processPipe(stdio, limit, read), receive)];
   // Servers differ on whether a final slash matters. The URL is tried as it is written first.
-  const paths = path === '' && /.\/$/.test(url.pathname) ? ['/', ''] : [path];
+  const spellings = url.pathname.endsWith('/') ? ['/', ''] : ['', '/'];
+  const paths = path === '' && url.pathname !== '/' ? spellings : [path];
   const [first = ''] = paths;
   const stream = new URL(url.origin + url.pathname.replace(/\/+$/, '') + first);
   const sse = (receive: Receive): Transport => new Duplex((read) => ssePipe(background, first, stream, read), receive);

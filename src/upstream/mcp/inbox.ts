@@ -1,6 +1,7 @@
 import { isObject, type Json, type JsonObject } from '../../shape/json.ts';
 import { badUpstream } from '../../wire/fault.ts';
 import { INTERNAL_ERROR, METHOD_NOT_FOUND, RpcFault } from '../../wire/json-rpc.ts';
+import { ACKNOWLEDGED } from '../../wire/mcp.ts';
 import type { ActiveCall, Handlers, Message } from './active-call.ts';
 import { pause, unlessAborted } from './pause.ts';
 
@@ -16,6 +17,8 @@ type Respond = (response: JsonObject) => Promise<void>;
 export class Inbox {
   readonly calls = new Set<ActiveCall>();
   readonly listeners = new Set<Handlers>();
+  /** How many messages have come. */
+  received = 0;
   readonly #capabilities: JsonObject;
   readonly #watch: (notification: Message) => void;
   readonly #questions = new Map<AbortController, Json>();
@@ -29,11 +32,17 @@ export class Inbox {
   /** `call` is given if the message came on that call's own stream. */
   receive({ id, method, params }: JsonObject, respond: Respond, call?: ActiveCall): void {
     if (typeof method !== 'string') return;
+    this.received++;
     const message = { method, params: isObject(params) ? params : {} };
     if (id === undefined) return this.#notify(message, call);
     if (this.#questions.size < MAX_QUESTIONS) return void this.#answer(id, message, respond, call);
     const fault = badUpstream(`the server asked more than ${MAX_QUESTIONS} questions at once`);
     for (const waiting of call ? [call] : this.calls) waiting.fail(fault);
+  }
+
+  /** The connection has ended, so no answer could be sent. */
+  withdrawQuestions(): void {
+    for (const question of this.#questions.keys()) question.abort();
   }
 
   #notify(message: Message, own: ActiveCall | undefined): void {
@@ -45,7 +54,7 @@ export class Inbox {
       const call = own ?? [...this.calls].find(({ id }) => id === params['progressToken']);
       call?.progressed();
       call?.handlers.onNotification?.(message);
-    } else {
+    } else if (method !== ACKNOWLEDGED) {
       const isLog = method === 'notifications/message';
       const call = own?.handlers.onNotification ? own : this.#newestWith('onNotification');
       const toCall = call && (call === own || isLog || this.listeners.size === 0);
@@ -74,10 +83,11 @@ export class Inbox {
       const call = own ?? this.#newestWith('onRequest');
       const onRequest = call?.handlers.onRequest ?? [...this.listeners].findLast((one) => one.onRequest)?.onRequest;
       if (onRequest) {
-        // A request that only came during a call may be another call's, so it outlives this one.
-        own?.signal.addEventListener('abort', () => question.abort(), { signal: question.signal });
         const answer = unlessAborted(onRequest(message, question.signal), question.signal);
-        return (own ? [own] : [...this.calls]).reduce((waited, one) => one.whileAsking(waited), answer);
+        const calls = own ? [own] : [...this.calls];
+        // It may be the question of any call in flight, so it stands until the last of them has ended.
+        if (call) void Promise.all(calls.map(({ ended }) => ended)).then(() => question.abort());
+        return calls.reduce((waited, one) => one.whileAsking(waited), answer);
       }
       if (waits > 0) await pause(LISTENER_WAIT.ms);
     }

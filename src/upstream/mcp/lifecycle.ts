@@ -6,6 +6,9 @@ import { connect, type Connected, type Target } from './connect.ts';
 import { asFault, serverFailure } from './faults.ts';
 import type { Occupant, Seats } from './seats.ts';
 
+/** How long a session with no connection is remembered. An agent can name any number of them. */
+const UNCONNECTED_MS = 10_000;
+
 /** What the sessions of one agent at one upstream share. */
 export interface Place extends Target {
   readonly agent: string;
@@ -80,6 +83,7 @@ export class Lifecycle implements Occupant {
 
   evict(): void {
     this.#disconnect(false);
+    if (this.#uses === 0) this.#rest();
   }
 
   /** Ends the connection once the calls in flight have ended, or at once with `force`. */
@@ -92,7 +96,8 @@ export class Lifecycle implements Occupant {
   #rest(): void {
     if (this.#closing) return this.#expire();
     const check = (): void => (this.#hooks.listening() ? this.#rest() : this.#expire());
-    this.#idle = setTimeout(check, this.#place.config.mcp.idleMs).unref();
+    clearTimeout(this.#idle);
+    this.#idle = setTimeout(check, this.#attempt ? this.#place.config.mcp.idleMs : UNCONNECTED_MS).unref();
   }
 
   #expire(): void {

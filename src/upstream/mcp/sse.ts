@@ -1,4 +1,3 @@
-import { badUpstream } from '../../wire/fault.ts';
 import type { Backend } from '../../wire/http.ts';
 import { isSuccess } from '../../wire/message.ts';
 import { sendForEvents } from '../event-stream.ts';
@@ -20,20 +19,19 @@ export function ssePipe(background: Backend, path: string, url: URL, read: Read)
     return false;
   };
   const request = { method: 'GET', path, headers: { accept: 'text/event-stream' }, signal: closing.signal };
-  const ended = sendForEvents(background, request, { take }).then(
-    ({ status }) =>
-      isSuccess(status) ? serverFailure('closed its stream') : badUpstream(`the server answered ${status}`),
-    asFault,
-  );
-  const endpoint = Promise.race([announced, ended]);
+  const reply = sendForEvents(background, request, { take });
+  const ended = reply.then(() => serverFailure('closed its stream'), asFault);
+  const endpoint = Promise.race([announced, reply]);
+  endpoint.catch(() => undefined);
 
   return {
     ended,
     async write(message, backend, signal) {
       const path = await endpoint;
-      if (typeof path !== 'string') throw path;
-      const reply = await tell(backend, { path, fromRoot: true, headers: {}, signal }, message);
-      return isSuccess(reply.status) ? undefined : refusalOf(reply);
+      if (typeof path !== 'string' && isSuccess(path.status)) throw serverFailure('announced no endpoint');
+      const answer =
+        typeof path === 'string' ? await tell(backend, { path, fromRoot: true, headers: {}, signal }, message) : path;
+      return isSuccess(answer.status) ? undefined : refusalOf(answer);
     },
     async close() {
       closing.abort(serverFailure('was disconnected'));

@@ -27,15 +27,19 @@ export class StreamableHttp implements Transport {
     const { headers, signal } = delivery;
     const position: StreamPosition = {};
     const resumable = (): boolean => position.lastEventId !== undefined && headers['mcp-protocol-version'] !== MODERN;
-    const post = postOf({ path: this.#path, headers, signal }, request);
-    let outcome = await this.#read(post, delivery, { id: request['id'], position }).catch((thrown: unknown) => {
-      if (thrown instanceof OversizedReply || !resumable()) throw thrown;
-      return undefined;
-    });
+    const read = async (sent: UpstreamRequest): Promise<Outcome | undefined> => {
+      let opened = false;
+      const reader = { id: request['id'], position, onOpen: () => void (opened = true) };
+      return this.#read(sent, delivery, reader).catch((thrown: unknown) => {
+        if (!opened || !resumable() || thrown instanceof OversizedReply) throw thrown;
+        return undefined;
+      });
+    };
+    let outcome = await read(postOf({ path: this.#path, headers, signal }, request));
     while (!outcome && resumable()) {
       await pause(retryMs(position), signal);
       signal.throwIfAborted();
-      outcome = await this.#read(this.#get(delivery, position), delivery, { id: request['id'], position });
+      outcome = await read(this.#get(delivery, position));
       if (outcome && outcome.status !== 200) throw badUpstream(`the server answered ${outcome.status} to a resumption`);
     }
     return answered(outcome);
@@ -68,7 +72,7 @@ export class StreamableHttp implements Transport {
   #read(
     request: UpstreamRequest,
     { backend, headers, receive }: Awaited,
-    reader: { id: Json | undefined; position: StreamPosition; onOpen?: () => void },
+    reader: { id: Json | undefined; position: StreamPosition; onOpen: () => void },
   ): Promise<Outcome | undefined> {
     return readReply(backend, request, { ...reader, receive, batches: headers['mcp-protocol-version'] === BATCHING });
   }

@@ -3,7 +3,8 @@ import type { Client } from './client.ts';
 import { cancelled } from './faults.ts';
 import { pause } from './pause.ts';
 
-const RETRY_MS = { first: 250, most: 30_000 };
+/** The wait before a stream or a connection that nobody is calling on is opened again. It doubles. */
+export const RETRY_MS = { first: 250, most: 30_000 };
 /** Some servers send no headers until they have an event. */
 const OPEN_MS = 500;
 
