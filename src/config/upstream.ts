@@ -9,7 +9,8 @@ const MAX_SESSIONS = { process: 16, http: 1024 };
 const MAX_MS = 2 ** 31 - 1;
 
 const path = z.string().min(1);
-const word = z.string().regex(/^[^\0]*$/, 'must have no NUL');
+const IN_QUOTES = 'must be text: put a number or a truth value in quotes';
+const word = z.string({ error: IN_QUOTES }).regex(/^[^\0]*$/, 'must have no NUL');
 const timer = durationSchema.refine((ms) => ms <= MAX_MS, 'must be at most 24d');
 export const revisionSchema = z.enum([MODERN, ...LEGACY]);
 
@@ -43,7 +44,10 @@ export const upstreamSchema = z
       .optional()
       .describe('An MCP server that speaks stdio, in place of `url`. No shell reads it.'),
     env: z
-      .record(z.string().regex(/^[A-Za-z_]\w*$/, 'must be the name of a variable'), z.union([word, secretSchema]))
+      .record(
+        z.string().regex(/^[A-Za-z_]\w*$/, 'must be the name of a variable'),
+        z.union([word, ...secretSchema.options], { error: `${IN_QUOTES}, and give a secret as \`file\` or \`env\`` }),
+      )
       .optional()
       .describe('The environment of `command`. A value is text, or a secret.'),
     prefix: z
