@@ -20,6 +20,10 @@ export interface Upstream {
   readonly written: ConnectorFile;
 }
 
+export function isMcp({ written }: Upstream): boolean {
+  return written.dialect === 'mcp';
+}
+
 /** The owner's policy, or one agent's. */
 export interface TierPolicy {
   /** By upstream. One with no file has no entry. */

@@ -19,28 +19,28 @@ export interface Enforcement {
 /** What `obpe serve` and `obpe mcp` both run behind their transports. It adds to `stops` what ends each part. */
 export async function startEnforcement(site: Site, stops: (() => unknown)[]): Promise<Enforcement> {
   const { config, log } = site;
-    const client = directClient(config.limits.bodyBytes);
-    const onError = (error: unknown): void => log.error({ error: withoutMessage(error) }, 'an exception closed a call');
-    const shared = { store: site.store, audit: site.audit.write, metrics: site.metrics, onError };
-    const pipeline = new Pipeline({
-      ...shared,
-      ...(config.shadow && (await import('./shadow.ts')).startShadow(site, config.shadow, stops)),
-      config,
-      bundle: () => site.bundle.current,
-      send: (...sent) => client.send(...sent).then(inBatch),
-      clock: clockIn(config.timezone),
-      onHold: announcer(config.approvals, log),
-    });
-    const dispatcher = new Dispatcher({
-      ...shared,
-      pipeline,
-      agent: config.identity.kind === 'static' ? config.identity.principal : undefined,
-      serves: (hold) => serves(site, hold),
-      retentionMs: config.retentionMs,
-      onStore: (error) =>
-        error ? log.warn({ cause: error.message }, 'the store is down') : log.info('the store is back'),
-    });
-    stops.push(client.close, () => dispatcher.stop());
+  const client = directClient(config.limits.bodyBytes);
+  const onError = (error: unknown): void => log.error({ error: withoutMessage(error) }, 'an exception closed a call');
+  const shared = { store: site.store, audit: site.audit.write, metrics: site.metrics, onError };
+  const pipeline = new Pipeline({
+    ...shared,
+    ...(config.shadow && (await import('./shadow.ts')).startShadow(site, config.shadow, stops)),
+    config,
+    bundle: () => site.bundle.current,
+    send: (...sent) => client.send(...sent).then(inBatch),
+    clock: clockIn(config.timezone),
+    onHold: announcer(config.approvals, log),
+  });
+  const dispatcher = new Dispatcher({
+    ...shared,
+    pipeline,
+    agent: config.identity.kind === 'static' ? config.identity.principal : undefined,
+    serves: (hold) => serves(site, hold),
+    retentionMs: config.retentionMs,
+    onStore: (error) =>
+      error ? log.warn({ cause: error.message }, 'the store is down') : log.info('the store is back'),
+  });
+  stops.push(client.close, () => dispatcher.stop());
   return { mediator: pipeline, dispatcher, onError };
 }
 
@@ -49,4 +49,3 @@ function serves({ config, bundle }: Site, { agent, upstream }: Hold): boolean {
   const known = config.identity.kind === 'static' || !!bundle.current?.principals.byName.get(agent)?.subjects.length;
   return known && config.upstreams.some(({ name }) => name === upstream);
 }
-

@@ -1,4 +1,5 @@
 import type { ApprovalSettings } from './approvals.ts';
+import type { McpEndpoint } from './mcp-endpoints.ts';
 
 /** `obpe.yaml` after loading: defaults filled in, every path absolute. */
 export interface Config {
@@ -15,6 +16,7 @@ export interface Config {
   /** The files of a candidate bundle, which is evaluated beside the enforced one. */
   readonly shadow: Pick<Config, 'principals' | 'policies'> | undefined;
   readonly upstreams: readonly UpstreamConfig[];
+  readonly mcpEndpoints: readonly McpEndpoint[];
   /** A secret holds a PostgreSQL URL. */
   readonly store: StoreLocation | SecretSource;
   readonly retentionMs: number;

@@ -4,6 +4,7 @@ import { dirname, join, resolve } from 'node:path';
 import { LoadError, type Problem, type Report } from '../connector/problem.ts';
 import { approvalsOf } from './approvals.ts';
 import type { Config, Identity, SecretSource, StoreLocation, UpstreamConfig } from './config.ts';
+import { mcpEndpointsOf } from './mcp-endpoints.ts';
 import { configSchema, type ConfigFile } from './schema.ts';
 import { readSource, type Source } from './text-file.ts';
 import { upstreamOf } from './upstream.ts';
@@ -24,6 +25,7 @@ export function parseConfig(source: Source): Config {
   const report = reportInto(problems, yaml);
   const file = resolve(source.file);
   const at: Locate = (path) => resolve(dirname(file), path);
+  const upstreams = Object.entries(value.upstreams).map(([name, upstream]) => upstreamOf(name, upstream, at));
 
   const config: Config = {
     file,
@@ -34,7 +36,8 @@ export function parseConfig(source: Source): Config {
     identity: identityOf(value.identity, at),
     ...filesOf(value, {}, at),
     shadow: value.shadow && filesOf(value, value.shadow, at),
-    upstreams: Object.entries(value.upstreams).map(([name, upstream]) => upstreamOf(name, upstream, at)),
+    upstreams,
+    mcpEndpoints: mcpEndpointsOf(value.mcp_endpoints, upstreams, report),
     store: storeOf(value.store, at),
     retentionMs: value.retention,
     audit: value.audit && at(value.audit),

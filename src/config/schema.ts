@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { approvalsSchema } from './approvals.ts';
+import { mcpEndpointsSchema } from './mcp-endpoints.ts';
 import { upstreamSchema } from './upstream.ts';
 import { addressSchema, durationSchema, nameSchema, secretSchema } from './values.ts';
 
@@ -44,6 +45,7 @@ export const configSchema = z.strictObject({
       'A candidate bundle, to be compared with the enforced one on every call. What it leaves out is as enforced.',
     ),
   upstreams: z.record(nameSchema, upstreamSchema).refine((all) => Object.keys(all).length > 0, 'must name an upstream'),
+  mcp_endpoints: mcpEndpointsSchema.default({}).describe('Addresses that each serve several MCP upstreams as one.'),
   store: z
     .union([
       z.string().regex(/^(sqlite:.|postgres(ql)?:\/\/)/, 'must be `sqlite:PATH` or `postgres://...`'),

@@ -1,0 +1,126 @@
+import { setMaxListeners } from 'node:events';
+import { member, valueAt, type Json } from '../../shape/json.ts';
+import { parseAgentJson, printJson } from '../../wire/json.ts';
+import { META, MODERN, toHeader } from '../../wire/mcp.ts';
+import type { AgentRequest } from '../../wire/transport.ts';
+import { keepListening } from './listen.ts';
+import { carrying, detached, EVENTS_TYPE, JSON_TYPE, SESSION, VERSION, withHeaders, type Inner } from './messages.ts';
+import { errorFor, getsNoAnswer, relay } from './relay.ts';
+
+const MAX_OPEN_REQUESTS = 256;
+
+/**
+ * One client on a transport that has a single channel each way: stdio, or the HTTP+SSE of 2024-11-05. It keeps the session,
+ * and makes of each message the request of Streamable HTTP that the pipeline reads.
+ */
+export class Bridge {
+  readonly #inner: Inner;
+  readonly #send: (message: Json) => Promise<void>;
+  readonly #closed = new AbortController();
+  /** What stops each unanswered request, with the request's id as JSON. */
+  readonly #open = new Map<AbortController, string>();
+  /** The messages that follow `initialize` wait for it. */
+  #handshake: Promise<unknown> = Promise.resolve();
+  #session: { readonly request: AgentRequest; readonly listening: AbortController } | undefined;
+  #headers: Readonly<Record<string, string | undefined>> = {};
+
+  constructor(inner: Inner, send: (message: Json) => Promise<void>) {
+    this.#inner = inner;
+    this.#send = send;
+    setMaxListeners(0, this.#closed.signal);
+  }
+
+  /** Takes a POST that has the client's message as its body. Resolves once it is answered, or its endless stream is open. */
+  async receive(request: AgentRequest): Promise<void> {
+    const message = readOrNothing(request.body);
+    const method = member(message, 'method');
+    if (method === 'initialize') {
+      const handshake = this.#handshake.then(() => this.#initialize(request, message));
+      this.#handshake = handshake.catch(() => undefined);
+      return handshake;
+    }
+    if (!getsNoAnswer(message) && this.#open.size >= MAX_OPEN_REQUESTS)
+      return this.#send(errorFor(message, `At most ${MAX_OPEN_REQUESTS} requests can wait for an answer.`));
+
+    const stop = new AbortController();
+    if (!getsNoAnswer(message)) this.#open.set(stop, idOf(member(message, 'id')));
+    let reading: Promise<void> | undefined;
+    try {
+      await this.#handshake;
+      if (stop.signal.aborted || this.#closed.signal.aborted) return;
+      const onClose = (listener: () => void): void => stop.signal.addEventListener('abort', listener);
+      const reply = await this.#inner.mediate({ ...this.#asPost(request, message), onClose });
+      const relayed = relay(message, reply, stop.signal, this.#send);
+      if (reply.endless) reading = relayed.catch(this.#inner.onError);
+      else await relayed;
+    } finally {
+      void Promise.resolve(reading).then(() => this.#open.delete(stop));
+    }
+    if (method !== 'notifications/cancelled') return;
+    const cancelled = idOf(valueAt(message, ['params', 'requestId']));
+    for (const [call, id] of this.#open) if (id === cancelled) call.abort();
+  }
+
+  /** Stops what is unanswered, and ends the session. */
+  async close(): Promise<void> {
+    this.#closed.abort();
+    for (const call of this.#open.keys()) call.abort();
+    await this.#endSession();
+  }
+
+  async #initialize(request: AgentRequest, message: Json | undefined): Promise<void> {
+    await this.#endSession();
+    const reply = await this.#inner.mediate(this.#asPost(request, message));
+    await relay(message, reply, this.#closed.signal, (answer) => {
+      const version = valueAt(answer, ['result', 'protocolVersion']);
+      if (typeof version === 'string') this.#headers = { [SESSION]: reply.headers[SESSION], [VERSION]: version };
+      return this.#send(answer);
+    });
+    if (reply.headers[SESSION] === undefined) return;
+    const bare = withHeaders(carrying(detached(request), undefined), {
+      [SESSION]: reply.headers[SESSION],
+      [VERSION]: this.#headers[VERSION],
+      accept: EVENTS_TYPE,
+    });
+    const listening = new AbortController();
+    this.#session = { request: bare, listening };
+    if (this.#closed.signal.aborted) return this.#endSession();
+    keepListening(this.#inner, { ...bare, method: 'GET' }, listening.signal, this.#send).catch(this.#inner.onError);
+  }
+
+  async #endSession(): Promise<void> {
+    const session = this.#session;
+    this.#session = undefined;
+    this.#headers = {};
+    session?.listening.abort();
+    if (session) await this.#inner.mediate({ ...session.request, method: 'DELETE' });
+  }
+
+  #asPost(request: AgentRequest, message: Json | undefined): AgentRequest {
+    const text = (...path: string[]): string | undefined => {
+      const value = valueAt(message, path);
+      return typeof value === 'string' ? toHeader(value) : undefined;
+    };
+    const stated = text('params', '_meta', META.version);
+    const mirrors = { 'mcp-method': text('method'), 'mcp-name': text('params', 'name') ?? text('params', 'uri') };
+    return withHeaders(request, {
+      accept: `${JSON_TYPE}, ${EVENTS_TYPE}`,
+      [SESSION]: undefined,
+      [VERSION]: stated,
+      ...(stated === undefined ? this.#headers : stated === MODERN && mirrors),
+    });
+  }
+}
+
+/** The pipeline says what is wrong with a message that cannot be read. */
+function readOrNothing(body: Buffer): Json | undefined {
+  try {
+    return parseAgentJson(body);
+  } catch {
+    return undefined;
+  }
+}
+
+function idOf(id: Json | undefined): string {
+  return printJson(id ?? null).toString();
+}
