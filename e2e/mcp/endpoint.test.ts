@@ -86,11 +86,8 @@ describe('an endpoint of two servers with the same names, one that is down, and 
     }
   });
 
-  test('a URI of no server is refused as one of a server that is not granted', async () => {
-    const refusal = (uri) => client.readResource({ uri }).catch(({ message }) => message);
-    expect(await refusal('obpe:none:test://static-text')).toBe(await refusal('obpe:ungranted:test://static-text'));
-    const prompt = (name) => client.getPrompt({ name }).catch(({ message }) => message);
-    expect(await prompt('none__test_simple_prompt')).toBe(await prompt('ungranted__test_simple_prompt'));
+  test('a URI that names no server is refused, with the form that it needs', async () => {
+    await expect(client.readResource({ uri: 'test://static-text' })).rejects.toThrow('`obpe:SERVER:URI`');
   });
 
   test('the questions of two servers at once get their answers', async () => {

@@ -5,8 +5,8 @@ import { INVALID_REQUEST, PARSE_ERROR, RpcFault, withCode } from '../../wire/jso
 import { BATCHING } from '../../wire/mcp.ts';
 import { emptyReply, jsonReply } from '../../wire/message.ts';
 import type { AgentRequest } from '../../wire/transport.ts';
-import { carrying, printEvent, VERSION, type Inner } from './messages.ts';
-import { Outbox } from './outbox.ts';
+import { carrying, printEvent, VERSION_HEADER, type Inner } from './messages.ts';
+import { SharedStream } from './shared-stream.ts';
 import { errorFor, relay } from './relay.ts';
 
 const MAX_MESSAGES = 100;
@@ -20,7 +20,7 @@ export function isBatch({ method, body }: AgentRequest): boolean {
 /** The messages of a batch. Nothing of a batch that is refused here is done. */
 export function readBatch(request: AgentRequest, body: Buffer, pinned: string | undefined): Json[] {
   const invalid = (message: string): RpcFault => new RpcFault({ code: INVALID_REQUEST, message });
-  if ([pinned, header(request.headers, VERSION)].some((one) => one !== undefined && one !== BATCHING))
+  if ([pinned, header(request.headers, VERSION_HEADER)].some((one) => one !== undefined && one !== BATCHING))
     throw invalid(`a batch is supported only in revision ${BATCHING}; send one message in each request`);
   const messages = withCode(PARSE_ERROR, () => parseAgentJson(body));
   if (!Array.isArray(messages) || messages.length === 0 || messages.length > MAX_MESSAGES)
@@ -36,14 +36,14 @@ export function readBatch(request: AgentRequest, body: Buffer, pinned: string | 
  * a call streams: from then on they are events.
  */
 export function answerBatch(inner: Inner, request: AgentRequest, messages: Json[], maxBytes: number): Promise<Reply> {
-  const outbox = new Outbox();
-  request.onClose?.(() => outbox.close());
+  const stream = new SharedStream();
+  request.onClose?.(() => stream.close());
   const gathered: Json[] = [];
   let streaming = false;
   let room = maxBytes;
 
   const put = (message: Json): Promise<void> =>
-    streaming ? outbox.send(printEvent(message)) : Promise.resolve(void gathered.push(message));
+    streaming ? stream.send(printEvent(message)) : Promise.resolve(void gathered.push(message));
   const fit = (message: Json): Promise<void> => {
     room -= printJson(message).length;
     if (room >= 0 || member(message, 'method') !== undefined) return put(message);
@@ -51,7 +51,7 @@ export function answerBatch(inner: Inner, request: AgentRequest, messages: Json[
   };
   const run = async (answer: (reply: Reply) => void): Promise<Reply> => {
     for (const [at, message] of messages.entries()) {
-      if (outbox.signal.aborted) break;
+      if (stream.signal.aborted) break;
       if (room < 0 && member(message, 'id') !== undefined && member(message, 'method') !== undefined) {
         await put(errorFor(message, `${NO_ROOM} This call was not made.`));
         continue;
@@ -62,17 +62,17 @@ export function answerBatch(inner: Inner, request: AgentRequest, messages: Json[
       const earlier = reply.stream && !streaming ? gathered.splice(0) : undefined;
       if (earlier) {
         streaming = true;
-        answer(outbox.reply());
+        answer(stream.reply());
         for (const one of earlier) await put(one);
       }
-      await relay(message, reply, outbox.signal, fit);
+      await relay(message, reply, stream.signal, fit);
     }
     return gathered.length > 0 ? jsonReply(200, gathered) : emptyReply(202);
   };
   return new Promise((answer, fail) => {
     run(answer)
       .then(answer, (error: unknown) => (streaming ? inner.onError(error) : fail(error)))
-      .finally(() => outbox.close())
+      .finally(() => stream.close())
       .catch(fail);
   });
 }

@@ -1,10 +1,11 @@
 import { setMaxListeners } from 'node:events';
+import { SESSION_HEADER } from '../../protocols/mcp/client.ts';
 import { member, valueAt, type Json } from '../../shape/json.ts';
 import { parseAgentJson, printJson } from '../../wire/json.ts';
 import { META, MODERN, toHeader } from '../../wire/mcp.ts';
 import type { AgentRequest } from '../../wire/transport.ts';
 import { keepListening } from './listen.ts';
-import { carrying, detached, EVENTS_TYPE, JSON_TYPE, SESSION, VERSION, withHeaders, type Inner } from './messages.ts';
+import { carrying, detached, EVENTS_TYPE, JSON_TYPE, VERSION_HEADER, withHeaders, type Inner } from './messages.ts';
 import { errorFor, getsNoAnswer, relay } from './relay.ts';
 
 const MAX_OPEN_REQUESTS = 256;
@@ -73,13 +74,13 @@ export class Bridge {
     const reply = await this.#inner.mediate(this.#asPost(request, message));
     await relay(message, reply, this.#closed.signal, (answer) => {
       const version = valueAt(answer, ['result', 'protocolVersion']);
-      if (typeof version === 'string') this.#headers = { [SESSION]: reply.headers[SESSION], [VERSION]: version };
+      if (typeof version === 'string') this.#headers = { [SESSION_HEADER]: reply.headers[SESSION_HEADER], [VERSION_HEADER]: version };
       return this.#send(answer);
     });
-    if (reply.headers[SESSION] === undefined) return;
+    if (reply.headers[SESSION_HEADER] === undefined) return;
     const bare = withHeaders(carrying(detached(request), undefined), {
-      [SESSION]: reply.headers[SESSION],
-      [VERSION]: this.#headers[VERSION],
+      [SESSION_HEADER]: reply.headers[SESSION_HEADER],
+      [VERSION_HEADER]: this.#headers[VERSION_HEADER],
       accept: EVENTS_TYPE,
     });
     const listening = new AbortController();
@@ -105,8 +106,8 @@ export class Bridge {
     const mirrors = { 'mcp-method': text('method'), 'mcp-name': text('params', 'name') ?? text('params', 'uri') };
     return withHeaders(request, {
       accept: `${JSON_TYPE}, ${EVENTS_TYPE}`,
-      [SESSION]: undefined,
-      [VERSION]: stated,
+      [SESSION_HEADER]: undefined,
+      [VERSION_HEADER]: stated,
       ...(stated === undefined ? this.#headers : stated === MODERN && mirrors),
     });
   }

@@ -31,13 +31,14 @@ export interface FrontOptions {
 export class McpFront implements Mediator, Inner {
   readonly onError: (error: unknown) => void;
   readonly #options: FrontOptions;
-  readonly #channels = new Channels(this);
+  readonly #channels: Channels;
   readonly #endpoints: ReadonlyMap<McpEndpoint | undefined, Endpoint>;
 
   constructor(options: FrontOptions) {
     const { config, pipeline, onError } = options;
     this.#options = options;
     this.onError = onError;
+    this.#channels = new Channels(this, config.limits.bodyBytes);
     const inner: Pipeline = { mediate: (one) => pipeline.mediate(one), attempt: (one) => pipeline.attempt(one), onError };
     this.#endpoints = new Map(config.mcpEndpoints.map((one) => [one, new Endpoint(one, inner)]));
   }

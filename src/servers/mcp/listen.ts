@@ -23,7 +23,7 @@ export async function keepListening(
     const openedAt = performance.now();
     const reply = await inner.mediate(request);
     onReply?.(reply);
-    if (!reply.stream && reply.status < 500) return;
+    if (!reply.stream && reply.status < 500 && reply.status !== 429) return;
     try {
       if (reply.stream) await readMessages(reply, signal, hear);
     } catch (thrown) {

@@ -1,14 +1,14 @@
 // The layers of this folder call the pipeline as a client of Streamable HTTP would. This file writes and reads that form.
-import { eventOf } from '../../protocols/mcp/events.ts';
+import { lastEvent } from '../../protocols/mcp/events.ts';
 import { isObject, member, type Json, type JsonObject } from '../../shape/json.ts';
 import type { Fault } from '../../wire/fault.ts';
 import { NO_BODY, type Header, type Reply } from '../../wire/http.ts';
 import { parseUpstreamJson, printJson } from '../../wire/json.ts';
+import { jsonReply } from '../../wire/message.ts';
 import type { AgentRequest } from '../../wire/transport.ts';
 import { ReplyStream } from '../extproc/reply-stream.ts';
 
-export const SESSION = 'mcp-session-id';
-export const VERSION = 'mcp-protocol-version';
+export const VERSION_HEADER = 'mcp-protocol-version';
 export const JSON_TYPE = 'application/json';
 export const EVENTS_TYPE = 'text/event-stream';
 
@@ -55,7 +55,7 @@ export function isEventStream({ headers }: Reply): boolean {
 }
 
 export function printEvent(message: Json): Buffer {
-  return eventOf(printJson(message));
+  return lastEvent(jsonReply(200, message));
 }
 
 /** The message in a JSON body, or in one event that the pipeline wrote. A comment and an empty body have none. */

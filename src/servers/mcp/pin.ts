@@ -5,7 +5,7 @@ import { glanceAt, RpcFault } from '../../wire/json-rpc.ts';
 import { MODERN, UNSUPPORTED_VERSION } from '../../wire/mcp.ts';
 import { objectWith } from '../../wire/message.ts';
 import type { AgentRequest } from '../../wire/transport.ts';
-import { carrying, mapMessages, VERSION } from './messages.ts';
+import { carrying, mapMessages, VERSION_HEADER } from './messages.ts';
 
 /** Serves a request at an address that speaks only `revision`. A handshake is answered with it, whatever was asked for. */
 export async function withRevision(
@@ -15,7 +15,7 @@ export async function withRevision(
   serve: (request: AgentRequest) => Promise<Reply>,
 ): Promise<Reply> {
   const { method, params } = glanceAt(wire);
-  const stated = header(request.headers, VERSION);
+  const stated = header(request.headers, VERSION_HEADER);
   if (method === 'initialize' && revision !== MODERN) {
     const message = objectWith(parseAgentJson(wire.body), 'the message');
     return serve(carrying(request, withValueAt(message, ['params', 'protocolVersion'], revision)));

@@ -1,7 +1,9 @@
 import type { McpEndpoint, Member } from '../../../config/mcp-endpoints.ts';
+import { SESSION_HEADER } from '../../../protocols/mcp/client.ts';
+import { unknownMethod } from '../../../protocols/mcp/decode.ts';
 import { asAccepted } from '../../../protocols/mcp/events.ts';
 import { answer, uncached } from '../../../protocols/mcp/reply.ts';
-import { checkEndpoint, isModern, NOT_ALLOWED, readAnswer, readMessage, unknownMethod } from '../../../protocols/mcp/request.ts';
+import { checkEndpoint, isModern, NOT_ALLOWED, readAnswer, readMessage } from '../../../protocols/mcp/request.ts';
 import { textResult } from '../../../protocols/mcp/result.ts';
 import type { JsonObject } from '../../../shape/json.ts';
 import { Fault } from '../../../wire/fault.ts';
@@ -10,7 +12,7 @@ import type { RpcRequest } from '../../../wire/json-rpc.ts';
 import { VERSIONS } from '../../../wire/mcp.ts';
 import type { AgentRequest } from '../../../wire/transport.ts';
 import { sentTo } from '../address.ts';
-import { resultOf, SESSION, withHeaders, type Pipeline } from '../messages.ts';
+import { resultOf, withHeaders, type Pipeline } from '../messages.ts';
 import { mergeDescriptions } from './handshake.ts';
 import { itemsOf, Lists, LISTS, mergeItems, TOOLS, type ListKind } from './lists.ts';
 import { publicName } from './names.ts';
@@ -47,8 +49,8 @@ export class Endpoint {
 
   async serve(request: AgentRequest, wire: WireRequest, caller: string): Promise<Reply> {
     checkEndpoint(wire);
-    if (request.method === 'DELETE') return this.#toFirstWilling(request);
-    if (request.method === 'GET' && header(request.headers, SESSION) !== undefined && !request.buffered)
+    if (request.method === 'DELETE') return this.#toAll(request);
+    if (request.method === 'GET' && header(request.headers, SESSION_HEADER) !== undefined && !request.buffered)
       return this.#streams.open(request, caller);
     if (request.method !== 'POST') throw NOT_ALLOWED;
     const question = readAnswer(wire)?.question;
@@ -86,14 +88,14 @@ export class Endpoint {
     return (await Promise.all(sending)).reduce((best, reply) => (reply.status < best.status ? reply : best));
   }
 
-  /** The session comes first, so that each server is greeted within it and none can hold it up. */
+  /** The session comes first, so that every upstream joins the same one. */
   async #initialize(asked: Asked): Promise<Reply> {
-    const plain = withHeaders(asked.request, { [SESSION]: undefined });
-    const opened = await this.#toFirstWilling({ ...plain, sessionOnly: true });
+    const plain = withHeaders(asked.request, { [SESSION_HEADER]: undefined });
+    const opened = await this.#toFirstWilling(plain);
     const result = resultOf(opened);
     if (!result) return opened;
-    const session = opened.headers[SESSION];
-    const outcomes = await askAll(this.#pipeline, this.#config, withHeaders(plain, { [SESSION]: session }));
+    const session = opened.headers[SESSION_HEADER];
+    const outcomes = await askAll(this.#pipeline, this.#config, withHeaders(plain, { [SESSION_HEADER]: session }));
     const reply = respond(asked, { ...result, ...mergeDescriptions(outcomes) }, outcomes);
     return { ...reply, headers: { ...opened.headers, ...reply.headers } };
   }

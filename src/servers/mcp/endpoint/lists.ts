@@ -1,8 +1,9 @@
 import type { McpEndpoint, Member } from '../../../config/mcp-endpoints.ts';
+import { SESSION_HEADER } from '../../../protocols/mcp/client.ts';
 import { isObject, type JsonObject } from '../../../shape/json.ts';
 import { header } from '../../../wire/http.ts';
 import type { AgentRequest } from '../../../wire/transport.ts';
-import { SESSION, VERSION, type Pipeline } from '../messages.ts';
+import { VERSION_HEADER, type Pipeline } from '../messages.ts';
 import { publicName, publicUri, standIn } from './names.ts';
 import { ask, isMissing, missingNote, unlessLate, type Outcome } from './survey.ts';
 
@@ -52,7 +53,7 @@ export class Lists {
 
   async #listOf(member: Member, kind: ListKind, request: AgentRequest, caller: string): Promise<Outcome> {
     const { listTimeoutMs } = this.#endpoint;
-    const asker = [caller, header(request.headers, SESSION), header(request.headers, VERSION)];
+    const asker = [caller, header(request.headers, SESSION_HEADER), header(request.headers, VERSION_HEADER)];
     const key = JSON.stringify([...asker, member.label, kind.method]);
     const owed = this.#owed.get(key);
     const coming = owed ?? ask(this.#pipeline, member, request);

@@ -96,7 +96,7 @@ export function unavailable(member: Member, { of }: ListKind): Fault {
   return new Fault('bad_upstream', missingNote(member, of), { why: 'a server of the endpoint gave no list' });
 }
 
-/** In the words that a server's own address has for what the agent may not use, so that neither shows which servers there are. */
 export function unknown(kind: ListKind): Fault {
-  return denied('no server of the endpoint has this name', `You have no such ${kind.of.slice(0, -1)}.`);
+  const help = kind === RESOURCES ? ' A URI here has the form `obpe:SERVER:URI`.' : '';
+  return denied('no server of the endpoint has this name', `You have no such ${kind.of.slice(0, -1)}.${help}`);
 }

@@ -1,4 +1,5 @@
 import type { McpEndpoint, Member } from '../../../config/mcp-endpoints.ts';
+import { KEEP_ALIVE } from '../../../protocols/mcp/events.ts';
 import { isObject, valueAt, withValueAt, type Json, type JsonObject } from '../../../shape/json.ts';
 import type { Reply } from '../../../wire/http.ts';
 import type { RpcRequest } from '../../../wire/json-rpc.ts';
@@ -6,7 +7,7 @@ import type { AgentRequest } from '../../../wire/transport.ts';
 import { sentTo } from '../address.ts';
 import { keepListening } from '../listen.ts';
 import { carrying, detached, printEvent, type Inner } from '../messages.ts';
-import { Outbox } from '../outbox.ts';
+import { checkRoomForStream, SharedStream } from '../shared-stream.ts';
 import { within } from '../within.ts';
 import { LISTS, type ListKind } from './lists.ts';
 import { ownerOfUri } from './names.ts';
@@ -39,17 +40,17 @@ export class Streams {
 
   /** The GET of a session. */
   async open(request: AgentRequest, caller: string): Promise<Reply> {
-    const outbox = this.#outbox(caller, (kind) => listChanged(kind, undefined));
+    const stream = this.#stream(caller, (kind) => listChanged(kind, undefined));
     const replies = this.#endpoint.members.map(
       (member) =>
         new Promise<Reply>((begun) =>
-          this.#join(member, request, outbox, (message) => outbox.send(printEvent(message)), begun),
+          this.#join(member, request, stream, (message) => stream.send(printEvent(message)), begun),
         ),
     );
     const first = await within(this.#endpoint.listTimeoutMs, Promise.race(replies));
     // Every upstream says the same of a session that has ended, or of a request that is wrong.
-    if (first?.status !== 404 && first?.status !== 400) return { ...outbox.reply(), endless: true };
-    outbox.close();
+    if (first?.status !== 404 && first?.status !== 400) return { ...stream.reply(), body: KEEP_ALIVE, endless: true };
+    stream.close();
     return first;
   }
 
@@ -57,20 +58,20 @@ export class Streams {
   async subscribe(request: AgentRequest, { id, method, params }: RpcRequest, caller: string): Promise<Reply> {
     const _meta = { [SUBSCRIPTION_ID]: id };
     const lists = LISTS.map(({ of }) => `${of}ListChanged`).filter((key) => valueAt(params, ['notifications', key]));
-    const outbox = this.#outbox(caller, (kind) => lists.includes(`${kind.of}ListChanged`) && listChanged(kind, _meta));
+    const stream = this.#stream(caller, (kind) => lists.includes(`${kind.of}ListChanged`) && listChanged(kind, _meta));
     const uris = new Set<Json>();
     const agreeing = this.#endpoint.members.map(
       (member) =>
         new Promise<void>((agreed) => {
           const own = withValueAt(params, URIS, ownUris(member, valueAt(params, URIS)));
           const hear = async (message: JsonObject): Promise<void> => {
-            if (message['method'] !== ACKNOWLEDGED) return message['method'] ? outbox.send(printEvent(message)) : undefined;
+            if (message['method'] !== ACKNOWLEDGED) return message['method'] ? stream.send(printEvent(message)) : undefined;
             const taken = valueAt(message['params'], URIS);
             for (const uri of Array.isArray(taken) ? taken : []) uris.add(uri);
             agreed();
           };
           const asked = carrying(request, { jsonrpc: '2.0', id, method, params: own });
-          this.#join(member, asked, outbox, hear, (reply) => reply.stream ?? agreed());
+          this.#join(member, asked, stream, hear, (reply) => reply.stream ?? agreed());
         }),
     );
     await within(this.#endpoint.listTimeoutMs, Promise.all(agreeing));
@@ -79,27 +80,28 @@ export class Streams {
       resourceSubscriptions: uris.size > 0 ? [...uris] : undefined,
     };
     const body = printEvent({ jsonrpc: '2.0', method: ACKNOWLEDGED, params: { _meta, notifications } });
-    return { ...outbox.reply(), body, endless: true };
+    return { ...stream.reply(), body, endless: true };
   }
 
-  #outbox(caller: string, wording: (kind: ListKind) => JsonObject | false): Outbox {
-    const outbox = new Outbox();
+  #stream(caller: string, wording: (kind: ListKind) => JsonObject | false): SharedStream {
+    checkRoomForStream([...this.#listeners].filter((one) => one.caller === caller));
+    const stream = new SharedStream();
     const listener: Listener = {
       caller,
       listChanged(kind) {
         const message = wording(kind);
-        if (message) void outbox.send(printEvent(message));
+        if (message) void stream.send(printEvent(message));
       },
     };
     this.#listeners.add(listener);
-    outbox.signal.addEventListener('abort', () => this.#listeners.delete(listener));
-    return outbox;
+    stream.signal.addEventListener('abort', () => this.#listeners.delete(listener));
+    return stream;
   }
 
   #join(
     member: Member,
     request: AgentRequest,
-    outbox: Outbox,
+    stream: SharedStream,
     hear: (message: JsonObject) => Promise<void>,
     onReply: (reply: Reply) => void,
   ): void {
@@ -107,13 +109,13 @@ export class Streams {
     const renamed = async (message: Json): Promise<void> => (isObject(message) ? hear(toPublic(member, message)) : undefined);
     const ended = (reply: Reply): void => {
       onReply(reply);
-      if (reply.status === 404 && request.method === 'GET') outbox.close();
+      if (reply.status === 404 && request.method === 'GET') stream.close();
     };
-    keepListening(this.#inner, own, outbox.signal, renamed, ended).catch(this.#inner.onError);
+    keepListening(this.#inner, own, stream.signal, renamed, ended).catch(this.#inner.onError);
   }
 }
 
-export function listChanged({ of }: ListKind, _meta: JsonObject | undefined): JsonObject {
+function listChanged({ of }: ListKind, _meta: JsonObject | undefined): JsonObject {
   return { jsonrpc: '2.0', method: `notifications/${of}/list_changed`, params: _meta && { _meta } };
 }
 

@@ -1,13 +1,20 @@
 import { setMaxListeners } from 'node:events';
+import { EVENT_HEADERS, KEEP_ALIVE } from '../../protocols/mcp/events.ts';
+import { Fault } from '../../wire/fault.ts';
 import { NO_BODY, type Reply } from '../../wire/http.ts';
-import { EVENTS_TYPE } from './messages.ts';
 
 /** Envoy and other proxies end a stream that is silent for long. */
 const KEEP_ALIVE_MS = 15_000;
-const COMMENT = Buffer.from(': \n\n');
+const MAX_STREAMS = 64;
+
+/** A stream is a call in flight while it is open. `open` are those of one agent at one address. */
+export function checkRoomForStream(open: readonly unknown[]): void {
+  if (open.length >= MAX_STREAMS)
+    throw new Fault('rate_limited', `At most ${MAX_STREAMS} streams can be open.`, { retryAfter: 5 });
+}
 
 /** An event stream that several writers share. Each waits until its event is taken, so none piles up. */
-export class Outbox {
+export class SharedStream {
   readonly #closed = new AbortController();
   readonly #waiting: { event: Buffer; taken(): void }[] = [];
   #wake: (() => void) | undefined;
@@ -41,8 +48,7 @@ export class Outbox {
       next: () => this.#next(),
       return: () => (this.close(), this.#next()),
     };
-    const headers = { 'content-type': EVENTS_TYPE, 'cache-control': 'no-store' };
-    return { status: 200, headers, body: NO_BODY, stream: { [Symbol.asyncIterator]: () => iterator } };
+    return { status: 200, headers: EVENT_HEADERS, body: NO_BODY, stream: { [Symbol.asyncIterator]: () => iterator } };
   }
 
   async #next(): Promise<IteratorResult<Buffer>> {
@@ -54,6 +60,6 @@ export class Outbox {
     if (this.signal.aborted) return { done: true, value: undefined };
     const first = this.#waiting.shift();
     first?.taken();
-    return { value: first?.event ?? COMMENT };
+    return { value: first?.event ?? KEEP_ALIVE };
   }
 }
