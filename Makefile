@@ -41,4 +41,5 @@ include deploy/deploy.mk
 include benchmark/security/security.mk
 include e2e/compatibility/compatibility.mk
 include e2e/conformance/conformance.mk
+include e2e/mcp/conformance/conformance.mk
 include benchmark/performance/performance.mk

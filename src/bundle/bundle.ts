@@ -20,8 +20,8 @@ export interface Upstream {
   readonly written: ConnectorFile;
 }
 
-export function isMcp({ written }: Upstream): boolean {
-  return written.dialect === 'mcp';
+export function isMcp(upstream: Upstream | undefined): boolean {
+  return upstream?.written.dialect === 'mcp';
 }
 
 /** The owner's policy, or one agent's. */

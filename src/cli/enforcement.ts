@@ -1,8 +1,10 @@
 import { announcer } from '../approvals/webhook.ts';
+import { isMcp } from '../bundle/bundle.ts';
 import { clockIn } from '../enforce/clock.ts';
 import { Dispatcher } from '../enforce/dispatcher.ts';
 import { Pipeline } from '../enforce/pipeline.ts';
 import { inBatch } from '../servers/extproc/batch.ts';
+import { McpFront } from '../servers/mcp/front.ts';
 import type { Hold } from '../store/store.ts';
 import { withoutMessage } from '../telemetry/log.ts';
 import { directClient } from '../upstream/http-client.ts';
@@ -17,7 +19,7 @@ export interface Enforcement {
 }
 
 /** What `obpe serve` and `obpe mcp` both run behind their transports. It adds to `stops` what ends each part. */
-export async function startEnforcement(site: Site, stops: (() => unknown)[]): Promise<Enforcement> {
+export async function startEnforcement(site: Site, stops: (() => unknown)[], mcpEndpoints = site.config.mcpEndpoints): Promise<Enforcement> {
   const { config, log } = site;
   const client = directClient(config.limits.bodyBytes);
   const onError = (error: unknown): void => log.error({ error: withoutMessage(error) }, 'an exception closed a call');
@@ -41,7 +43,13 @@ export async function startEnforcement(site: Site, stops: (() => unknown)[]): Pr
       error ? log.warn({ cause: error.message }, 'the store is down') : log.info('the store is back'),
   });
   stops.push(client.close, () => dispatcher.stop());
-  return { mediator: pipeline, dispatcher, onError };
+  const mediator = new McpFront({
+    config: { ...config, mcpEndpoints },
+    pipeline,
+    isMcp: (name) => isMcp(site.bundle.current?.upstreams.get(name)),
+    onError,
+  });
+  return { mediator, dispatcher, onError };
 }
 
 /** Processors with other agents or other upstreams may share the store. Their holds are left to them. */

@@ -111,6 +111,11 @@ export class Pipeline implements Mediator {
     return (await this.#run(request, forward, undefined)).reply;
   }
 
+  /** As `mediate`, and with the cause of a refusal, which its reply may not show. */
+  attempt(request: AgentRequest): Promise<{ reply: Reply; fault: Fault | undefined }> {
+    return this.#run(request, undefined, undefined);
+  }
+
   /** Plans an approved call again, under the present bundle and fresh state, and sends it if it is still the same. */
   resume(approval: Approval): Promise<{ reply: Reply; fault: Fault | undefined; grounds?: Grounds }> {
     const { request } = approval.snapshot;

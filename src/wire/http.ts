@@ -57,6 +57,8 @@ export interface Reply {
   readonly stream?: AsyncIterable<Buffer> | undefined;
   /** The stream answers nothing, and lasts until one side ends it. */
   readonly endless?: boolean | undefined;
+  /** How many bytes of the stream the agent is known to have read. */
+  readonly confirmedBytes?: (() => number) | undefined;
 }
 
 export const NO_BODY: Buffer = Buffer.alloc(0);

@@ -241,7 +241,8 @@ export class CallStream implements Listener {
     let sentBytes = 0;
     await messages.forEach(reply.body, async (message) => {
       // Envoy does not slow the processor down for an agent that reads slowly: it keeps all that is unread.
-      if (sentBytes >= this.#context.limits.bodyBytes) throw responseFault('bodyBytes');
+      const unread = sentBytes - (reply.confirmedBytes?.() ?? 0);
+      if (unread >= this.#context.limits.bodyBytes) throw responseFault('bodyBytes');
       sentBytes += message.length;
       await new Promise<void>((written) => this.#wire.write(streamedPiece(message), written));
     });

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import type { Readable, Writable } from 'node:stream';
+import { Readable, type Writable } from 'node:stream';
 import type { Json } from '../../shape/json.ts';
 import { readLines } from '../../upstream/mcp/lines.ts';
 import { Fault } from '../../wire/fault.ts';
@@ -33,7 +33,8 @@ export async function serveStdio(inner: Inner, options: StdioOptions): Promise<v
   const head: RequestHead = { method: 'POST', scheme: 'http', ...address, headers: [['content-type', JSON_TYPE]] };
   const running = new Set<Promise<void>>();
 
-  readLines(input, lineBytes, (line) => {
+  const lines = Readable.from(withFinalNewline(input));
+  readLines(lines, lineBytes, (line) => {
     if (line instanceof Fault)
       return void send(errorFor(undefined, `the line is longer than ${lineBytes} bytes`, INVALID_REQUEST));
     if (line.length < 2 && line.toString().trim() === '') return;
@@ -41,7 +42,12 @@ export async function serveStdio(inner: Inner, options: StdioOptions): Promise<v
     running.add(work);
     void work.then(() => running.delete(work));
   });
-  const ended = once(input, 'end').catch(() => undefined);
+  const ended = once(lines, 'end').catch(() => undefined);
   await Promise.race([stopped, ended.then(() => within(GRACE_MS, Promise.all(running)))]);
   await bridge.close();
+}
+
+async function* withFinalNewline(input: Readable): AsyncGenerator<Buffer> {
+  yield* input;
+  yield Buffer.from('\n');
 }
