@@ -42,7 +42,11 @@ export async function startEnforcement(site: Site, stops: (() => unknown)[], mcp
     onStore: (error) =>
       error ? log.warn({ cause: error.message }, 'the store is down') : log.info('the store is back'),
   });
-  stops.push(client.close, () => dispatcher.stop());
+  stops.push(
+    client.close,
+    () => pipeline.close(),
+    () => dispatcher.stop(),
+  );
   const mediator = new McpFront({
     config: { ...config, mcpEndpoints },
     pipeline,
