@@ -144,7 +144,7 @@ export class Pipeline implements Mediator {
 
   /** As `mediate`, and with the cause of a refusal, which its reply may not show. */
   attempt(request: AgentRequest): Promise<{ reply: Reply; fault: Fault | undefined }> {
-    return this.#run(request, undefined, undefined);
+    return this.#run(request, {});
   }
 
   /** Plans an approved call again, under the present bundle and fresh state, and sends it if it is still the same. */
