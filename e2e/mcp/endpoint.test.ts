@@ -111,7 +111,7 @@ describe('an endpoint of two servers with the same names, one that is down, and 
     await client.subscribeResource({ uri });
     for (const one of ['one', 'two']) await client.say(`${one}__announce_changes`);
     const heard = (end) => client.heard.filter(({ method }) => method.endsWith(end));
-    await until(() => heard('/updated').length > 0 && heard('tools/list_changed').length > 0);
+    await until(() => heard('/updated').length > 0 && heard('resources/list_changed').length > 0);
     expect(heard('/updated')).toEqual([{ method: 'notifications/resources/updated', uri }]);
   });
 
@@ -160,7 +160,7 @@ describe('older revisions', () => {
     await old.say(`${label}test_tool_with_progress`, {}, { onprogress: ({ progress }) => steps.push(progress) });
     expect(steps).toEqual([0, 50, 100]);
     await until(async () => (await old.say(`${label}announce_changes`), old.heard.length > 0));
-    expect(old.heard[0].method).toBe('notifications/tools/list_changed');
+    expect(old.heard[0].method).toBe('notifications/resources/list_changed');
     await old.close();
   });
 

@@ -3,7 +3,7 @@ import { PACKAGE_ROOT } from '../../../src/config/package-root.ts';
 import { runObpe } from '../../testing/program.ts';
 
 export const FIXTURE_COMMAND = [process.execPath, join(PACKAGE_ROOT, 'e2e/mcp/conformance/fixture/stdio.mjs')];
-const ALLOW_ALL = 'permit (principal, action, resource);';
+const ALLOW_ALL = '@id("all") permit (principal, action, resource);';
 /** An imported connector has every field at the highest sensitivity. */
 export const CLEARED = { clearance: 'secret', write_clearance: 'high' };
 

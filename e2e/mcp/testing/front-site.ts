@@ -38,7 +38,7 @@ export function frontSite(tools, { config = {}, upstreams = {}, endpoint = {}, f
     config: { mcp_endpoints: { all: { upstreams: Object.keys(tools), ...endpoint } }, ...config },
     files: {
       ...each((name) => [`${name}.yaml`, connectorOf(tools[name])]),
-      ...each((name) => [`owner/${name}.cedar`, 'permit (principal, action, resource);']),
+      ...each((name) => [`owner/${name}.cedar`, '@id("all") permit (principal, action, resource);']),
       ...files,
     },
   });
