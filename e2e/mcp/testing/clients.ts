@@ -19,9 +19,10 @@ async function typescript(client, transport) {
   return { tools, call: (name, given) => client.callTool({ name, arguments: given }), close: () => client.close() };
 }
 
-async function python(url) {
-  const script = join(PACKAGE_ROOT, 'e2e/mcp/testing/client.py');
-  const child = spawn(clientPython(), [script, url], { env: { PATH: process.env.PATH } });
+/** `file` is a script beside this one. It gets no variable that could turn tracing on. */
+export async function python(url, program = clientPython(), file = 'client.py') {
+  const script = join(PACKAGE_ROOT, 'e2e/mcp/testing', file);
+  const child = spawn(program, [script, url], { env: { PATH: process.env.PATH, LANGSMITH_TRACING: 'false' } });
   const closed = once(child, 'close');
   const lines = createInterface(child.stdout)[Symbol.asyncIterator]();
   let stderr = '';

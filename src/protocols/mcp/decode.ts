@@ -47,12 +47,8 @@ export function decodeRequest(decoder: Decoder, context: RequestContext): McpReq
   const ask = id === undefined ? readNotification(method, params) : readMethod(decoder, context, method, params);
   if (ask?.kind === 'call') return { name: method, id, client, ask: { ...ask, call: { ...ask.call, rpcId: id } } };
   if (ask) return { name: method, id, client, ask };
-  throw unknownMethod(method);
-}
-
-export function unknownMethod(method: string): RpcFault {
   const message = `the method ${cite(method)} is not supported`;
-  return new RpcFault({ code: METHOD_NOT_FOUND, message }, 'bad_request', 'the method is not mediated');
+  throw new RpcFault({ code: METHOD_NOT_FOUND, message }, 'bad_request', 'the method is not mediated');
 }
 
 function readNotification(method: string, params: JsonObject): Ask | undefined {

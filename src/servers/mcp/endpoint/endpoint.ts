@@ -1,6 +1,5 @@
 import type { McpEndpoint, Member } from '../../../config/mcp-endpoints.ts';
 import { SESSION_HEADER } from '../../../protocols/mcp/client.ts';
-import { unknownMethod } from '../../../protocols/mcp/decode.ts';
 import { asAccepted } from '../../../protocols/mcp/events.ts';
 import { answer, uncached } from '../../../protocols/mcp/reply.ts';
 import { checkEndpoint, isModern, NOT_ALLOWED, readAnswer, readMessage } from '../../../protocols/mcp/request.ts';
@@ -59,7 +58,7 @@ export class Endpoint {
     const message = readMessage(wire);
     const asked: Asked = { request, wire, message, caller };
     if (message.method === 'notifications/cancelled') return this.#toAll(request);
-    if (message.id === undefined || message.method === 'ping') return this.#toFirstWilling(request);
+    if (message.id === undefined) return this.#toFirstWilling(request);
     if (message.method === 'initialize') return this.#initialize(asked);
     if (message.method === 'subscriptions/listen' && !request.buffered)
       return this.#streams.subscribe(request, message, caller);
@@ -100,12 +99,12 @@ export class Endpoint {
     return { ...reply, headers: { ...opened.headers, ...reply.headers } };
   }
 
-  /** A list, `server/discover` or `logging/setLevel`. */
+  /** A list, `server/discover` or `logging/setLevel`. Any upstream can answer a ping, or refuse another method. */
   async #askAll(asked: Asked): Promise<Reply> {
     const { request, wire, message, caller } = asked;
     const kind = LISTS.find(({ method }) => method === message.method);
     if (!kind && message.method !== (isModern(wire) ? 'server/discover' : 'logging/setLevel'))
-      throw unknownMethod(message.method);
+      return this.#toFirstWilling(request);
     const outcomes = await (kind
       ? this.#lists.gather(kind, request, caller)
       : askAll(this.#pipeline, this.#config, request));
