@@ -13,6 +13,8 @@ import { fixtureClient, INFO, MODEL_SAYS, namesOf, textOf } from './testing/fixt
 /** The last SDKs whose newest revisions these are. */
 const OLD_SDKS = ['sdk-2024@npm:@modelcontextprotocol/sdk@1.8.0', 'sdk-2025@npm:@modelcontextprotocol/sdk@1.12.3'];
 
+const BODY_BYTES = 100_000;
+
 let fixture, obpe, client, modules;
 beforeAll(async () => {
   modules = npmPackages(OLD_SDKS);
@@ -28,7 +30,7 @@ beforeAll(async () => {
     all: { prefix: '/mcp', upstreams: Object.keys(upstreams), list_timeout: '50s' },
     pinned: { upstreams: ['one'], agent_revision: '2025-06-18' },
   };
-  obpe = await startObpe({ upstreams, files: { ...files, 'owner/ungranted.cedar': null }, config: { mcp_endpoints } });
+  obpe = await startObpe({ upstreams, files: { ...files, 'owner/ungranted.cedar': null }, config: { mcp_endpoints, limits: { body_bytes: BODY_BYTES } } });
   client = await fixtureClient(new StreamableHTTPClientTransport(new URL(`${obpe.url}/mcp`)));
 }, 300_000);
 afterAll(async () => {
@@ -161,6 +163,16 @@ describe('older revisions', () => {
     expect(steps).toEqual([0, 50, 100]);
     await until(async () => (await old.say(`${label}announce_changes`), old.heard.length > 0));
     expect(old.heard[0].method).toBe('notifications/resources/list_changed');
+    await old.close();
+  });
+
+  test('a session on HTTP+SSE carries more than one body may', async () => {
+    const old = await connect('sdk-2024', 'client/sse', 'SSEClientTransport', '/one');
+    const arg1 = 'words '.repeat(BODY_BYTES / 20);
+    for (let sent = 0; sent < 2 * BODY_BYTES; sent += arg1.length) {
+      const { messages } = await old.getPrompt({ name: 'test_prompt_with_arguments', arguments: { arg1, arg2: '' } });
+      expect(messages[0].content.text).toContain(arg1);
+    }
     await old.close();
   });
 

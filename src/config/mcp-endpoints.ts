@@ -15,7 +15,7 @@ export interface McpEndpoint {
   /** No trailing slash, so the root is the empty string. */
   readonly prefix: string;
   readonly members: readonly Member[];
-  /** How long a list or a handshake waits for one server. */
+  /** How long a list waits for one server. */
   readonly listTimeoutMs: number;
   /** The only revision that agents may speak here. */
   readonly agentRevision: string | undefined;

@@ -45,7 +45,12 @@ export function answerBatch(inner: Inner, request: AgentRequest, messages: Json[
   const put = (message: Json): Promise<void> =>
     streaming ? stream.send(printEvent(message)) : Promise.resolve(void gathered.push(message));
   const fit = (message: Json): Promise<void> => {
-    room -= printJson(message).length;
+    const { length } = printJson(message);
+    try {
+      if ((room -= length) >= 0 && !streaming) request.reserve?.(length);
+    } catch {
+      room = -1;
+    }
     if (room >= 0 || member(message, 'method') !== undefined) return put(message);
     return put(errorFor(message, `${NO_ROOM} This call was made, and its answer is left out.`));
   };

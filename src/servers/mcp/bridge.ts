@@ -1,4 +1,3 @@
-import { setMaxListeners } from 'node:events';
 import { SESSION_HEADER } from '../../protocols/mcp/client.ts';
 import { member, valueAt, type Json } from '../../shape/json.ts';
 import { parseAgentJson, printJson } from '../../wire/json.ts';
@@ -9,6 +8,12 @@ import { carrying, detached, EVENTS_TYPE, JSON_TYPE, VERSION_HEADER, withHeaders
 import { errorFor, getsNoAnswer, relay } from './relay.ts';
 
 const MAX_OPEN_REQUESTS = 256;
+
+interface Session {
+  /** The client's last request, for its credentials. */
+  latest: AgentRequest;
+  readonly ended: AbortController;
+}
 
 /**
  * One client on a transport that has a single channel each way: stdio, or the HTTP+SSE of 2024-11-05. It keeps the session,
@@ -22,13 +27,12 @@ export class Bridge {
   readonly #open = new Map<AbortController, string>();
   /** The messages that follow `initialize` wait for it. */
   #handshake: Promise<unknown> = Promise.resolve();
-  #session: { readonly request: AgentRequest; readonly listening: AbortController } | undefined;
+  #session: Session | undefined;
   #headers: Readonly<Record<string, string | undefined>> = {};
 
   constructor(inner: Inner, send: (message: Json) => Promise<void>) {
     this.#inner = inner;
     this.#send = send;
-    setMaxListeners(0, this.#closed.signal);
   }
 
   /** Takes a POST that has the client's message as its body. Resolves once it is answered, or its endless stream is open. */
@@ -49,6 +53,7 @@ export class Bridge {
     try {
       await this.#handshake;
       if (stop.signal.aborted || this.#closed.signal.aborted) return;
+      if (this.#session) this.#session.latest = carrying(request, undefined);
       const onClose = (listener: () => void): void => stop.signal.addEventListener('abort', listener);
       const reply = await this.#inner.mediate({ ...this.#asPost(request, message), onClose });
       const relayed = relay(message, reply, stop.signal, this.#send);
@@ -77,24 +82,31 @@ export class Bridge {
       if (typeof version === 'string') this.#headers = { [SESSION_HEADER]: reply.headers[SESSION_HEADER], [VERSION_HEADER]: version };
       return this.#send(answer);
     });
-    if (reply.headers[SESSION_HEADER] === undefined) return;
-    const bare = withHeaders(carrying(detached(request), undefined), {
-      [SESSION_HEADER]: reply.headers[SESSION_HEADER],
-      [VERSION_HEADER]: this.#headers[VERSION_HEADER],
-      accept: EVENTS_TYPE,
-    });
-    const listening = new AbortController();
-    this.#session = { request: bare, listening };
+    if (this.#headers[SESSION_HEADER] === undefined) return;
+    this.#session = { latest: request, ended: new AbortController() };
     if (this.#closed.signal.aborted) return this.#endSession();
-    keepListening(this.#inner, { ...bare, method: 'GET' }, listening.signal, this.#send).catch(this.#inner.onError);
+    this.#listen(this.#session);
+  }
+
+  /** A stream that is lost is opened again if the client has sent a request since, which may have a newer token. */
+  #listen(session: Session): void {
+    const { latest, ended } = session;
+    const again = (wasOpen: boolean): void => {
+      if (wasOpen && !ended.signal.aborted && session.latest !== latest) this.#listen(session);
+    };
+    keepListening(this.#inner, this.#bare('GET', latest), ended.signal, this.#send).then(again, this.#inner.onError);
   }
 
   async #endSession(): Promise<void> {
-    const session = this.#session;
+    const ending = this.#session && this.#bare('DELETE', this.#session.latest);
+    this.#session?.ended.abort();
     this.#session = undefined;
     this.#headers = {};
-    session?.listening.abort();
-    if (session) await this.#inner.mediate({ ...session.request, method: 'DELETE' });
+    if (ending) await this.#inner.mediate(ending);
+  }
+
+  #bare(method: string, request: AgentRequest): AgentRequest {
+    return { ...withHeaders(carrying(detached(request), undefined), { ...this.#headers, accept: EVENTS_TYPE }), method };
   }
 
   #asPost(request: AgentRequest, message: Json | undefined): AgentRequest {

@@ -62,7 +62,7 @@ export class Channels {
     checkRoomForStream([...this.#open.values()].filter((channel) => channel.owner === owner));
     const id = randomUUID();
     const stream = new SharedStream();
-    const pace = new Pace(stream, this.#unreadBytes);
+    const pace = new Pace(stream, this.#unreadBytes, request.reserve);
     const bridge = new Bridge(this.#inner, (message) => pace.send(message));
     const post = (posted: AgentRequest): void => {
       if (pace.takesAnswer(posted.body)) return;

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Json } from '../../shape/json.ts';
+import type { AgentRequest } from '../../wire/transport.ts';
 import { printEvent } from './messages.ts';
 import type { SharedStream } from './shared-stream.ts';
 import { within } from './within.ts';
@@ -15,23 +16,32 @@ export class Pace {
   /** The bytes that the client is known to have read. */
   confirmed = 0;
   readonly #stream: SharedStream;
+  readonly #reserve: AgentRequest['reserve'];
   readonly #stepBytes: number;
   #sent = 0;
   #last: Promise<void> = Promise.resolve();
   #ping: { readonly id: string; answered(value: true): void } | undefined;
 
-  constructor(stream: SharedStream, unreadBytes: number) {
+  /** `reserve` takes room for the messages that wait. If there is none, the stream ends. */
+  constructor(stream: SharedStream, unreadBytes: number, reserve: AgentRequest['reserve']) {
+    this.#reserve = reserve;
     this.#stream = stream;
     this.#stepBytes = unreadBytes / 2;
     stream.signal.addEventListener('abort', () => this.#ping?.answered(true));
   }
 
   send(message: Json): Promise<void> {
+    const event = printEvent(message);
+    try {
+      this.#reserve?.(event.length);
+    } catch {
+      return Promise.resolve(this.#stream.close());
+    }
     return (this.#last = this.#last.then(async () => {
-      const event = printEvent(message);
       this.#sent += event.length;
       // The ping is in the same piece, as no further piece may follow a very large one before the answer.
       await (this.#sent - this.confirmed > this.#stepBytes ? this.#sendAndConfirm(event) : this.#stream.send(event));
+      this.#reserve?.(-event.length);
     }));
   }
 

@@ -1,20 +1,18 @@
 import { isObject, member as memberOf, type Json, type JsonObject } from '../../../shape/json.ts';
 import { publicUri } from './names.ts';
-import { isMissing, missingNote, resultsOf, type Outcome } from './survey.ts';
+import { resultsOf, type Answer, type Outcome } from './survey.ts';
 
-/** A server that is missing now may have any of these once it answers. */
-const POSSIBLE: JsonObject = { prompts: {}, resources: { subscribe: true }, logging: {}, completions: {} };
 const CHANGING = ['tools', 'prompts', 'resources'];
 
 /** What the servers say of themselves in `initialize` or `server/discover`, as one server would say it. */
 export function mergeDescriptions(outcomes: readonly Outcome[]): JsonObject {
-  const declared = resultsOf(outcomes).map(({ result }) => result['capabilities']);
-  const capabilities = [...declared, outcomes.some(isMissing) && POSSIBLE].reduce(unite, { tools: {} });
+  const results = resultsOf(outcomes);
+  const capabilities = results.map(({ result }) => result['capabilities']).reduce(unite, { tools: {} });
   // Any list here changes when a missing server comes back.
   const changing = CHANGING.filter((name) => capabilities[name]).map((name) => [name, { listChanged: true }]);
   return {
     capabilities: unite(capabilities, Object.fromEntries(changing)),
-    instructions: outcomes.flatMap(instructionsOf).join('\n\n') || undefined,
+    instructions: results.flatMap(instructionsOf).join('\n\n') || undefined,
   };
 }
 
@@ -28,10 +26,8 @@ function unite(united: JsonObject, more: Json | undefined): JsonObject {
   return all;
 }
 
-function instructionsOf(outcome: Outcome): string[] {
-  const { member } = outcome;
-  if (isMissing(outcome)) return [missingNote(member, 'instructions')];
-  const text = outcome.kind === 'answered' ? outcome.result['instructions'] : undefined;
+function instructionsOf({ member, result }: Answer): string[] {
+  const text = result['instructions'];
   if (typeof text !== 'string' || text === '') return [];
   const naming = `Its names begin with \`${member.label}__\` here, and its URIs with \`${publicUri(member, '')}\`.`;
   return [`# The server \`${member.label}\`\n${naming}\n\n${text}`];

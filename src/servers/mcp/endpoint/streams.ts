@@ -107,11 +107,9 @@ export class Streams {
   ): void {
     const own = sentTo(member.upstream, detached(request));
     const renamed = async (message: Json): Promise<void> => (isObject(message) ? hear(toPublic(member, message)) : undefined);
-    const ended = (reply: Reply): void => {
-      onReply(reply);
-      if (reply.status === 404 && request.method === 'GET') stream.close();
-    };
-    keepListening(this.#inner, own, stream.signal, renamed, ended).catch(this.#inner.onError);
+    // The client then opens another stream, with its present token and session.
+    const lost = (wasOpen: boolean): void => void (wasOpen && stream.close());
+    keepListening(this.#inner, own, stream.signal, renamed, onReply).then(lost, this.#inner.onError);
   }
 }
 

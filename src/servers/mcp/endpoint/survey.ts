@@ -15,6 +15,8 @@ export type Outcome = { readonly member: Member } & (
   | { readonly kind: 'failed' | 'late' }
 );
 
+export type Answer = Extract<Outcome, { kind: 'answered' }>;
+
 /** Asks one server for an answer in one piece. The answer may outlast the agent's request. */
 export async function ask(pipeline: Pipeline, member: Member, request: AgentRequest): Promise<Outcome> {
   const { reply, fault } = await pipeline.attempt(sentTo(member.upstream, withHeaders(detached(request), { accept: JSON_TYPE })));
@@ -40,7 +42,7 @@ export function isMissing({ kind }: Outcome): boolean {
   return kind === 'failed' || kind === 'late';
 }
 
-export function resultsOf(outcomes: readonly Outcome[]): { member: Member; result: JsonObject }[] {
+export function resultsOf(outcomes: readonly Outcome[]): Answer[] {
   return outcomes.filter((outcome) => outcome.kind === 'answered');
 }
 
