@@ -30,7 +30,11 @@ beforeAll(async () => {
     all: { prefix: '/mcp', upstreams: Object.keys(upstreams), list_timeout: '50s' },
     pinned: { upstreams: ['one'], agent_revision: '2025-06-18' },
   };
-  obpe = await startObpe({ upstreams, files: { ...files, 'owner/ungranted.cedar': null }, config: { mcp_endpoints, limits: { body_bytes: BODY_BYTES } } });
+  obpe = await startObpe({
+    upstreams,
+    files: { ...files, 'owner/ungranted.cedar': null },
+    config: { mcp_endpoints, limits: { body_bytes: BODY_BYTES } },
+  });
   client = await fixtureClient(new StreamableHTTPClientTransport(new URL(`${obpe.url}/mcp`)));
 }, 300_000);
 afterAll(async () => {
@@ -63,7 +67,12 @@ describe('an endpoint of two servers with the same names, one that is down, and 
   test('a call is audited as one at its upstream, and one that leads nowhere is audited too', async () => {
     expect(await client.say('two__test_simple_text')).toBe('One line of text.');
     expect(obpe.audit().at(-1)).toMatchObject({ agent: 'bot', upstream: 'two', operation: 'test_simple_text' });
-    for (const name of ['ungranted__test_simple_text', 'ungranted-unavailable', 'one__none', 'none__test_simple_text']) {
+    for (const name of [
+      'ungranted__test_simple_text',
+      'ungranted-unavailable',
+      'one__none',
+      'none__test_simple_text',
+    ]) {
       expect(await client.say(name)).toBe('This call is not permitted. You have no such tool.');
       expect(obpe.audit().at(-1)).toMatchObject({ agent: 'bot', outcome: 'denied' });
     }

@@ -15,8 +15,12 @@ afterAll(() => rmSync(folder, { recursive: true }));
 const store = `sqlite:${join(folder, 'obpe.db')}`;
 
 describe('names', () => {
-  const word = (letters, maxLength) => fc.string({ unit: fc.constantFrom(...letters), minLength: 1, maxLength, size: 'max' });
-  const upstreams = fc.uniqueArray(fc.oneof(word('a_-', 3), word('a_', 62)).map((rest) => `a${rest}`), { maxLength: 6 });
+  const word = (letters, maxLength) =>
+    fc.string({ unit: fc.constantFrom(...letters), minLength: 1, maxLength, size: 'max' });
+  const upstreams = fc.uniqueArray(
+    fc.oneof(word('a_-', 3), word('a_', 62)).map((rest) => `a${rest}`),
+    { maxLength: 6 },
+  );
   const tools = fc.uniqueArray(fc.oneof(word('a_.é', 3), word('a_', 128)), { maxLength: 6 });
 
   test('whatever things are called, each name is one that models take, and leads to one thing of one server', () => {
@@ -100,7 +104,12 @@ describe('what the upstream refuses, the endpoint refuses', () => {
     const site = frontSite({ a: ['read'], b: ['read'] }, { config: { store } });
     const session = await site.initialize();
     expect((await site.send('DELETE', '/all', undefined, session)).status).toBe(204);
-    expect(site.audit.slice(-2).map(({ upstream }) => upstream).sort()).toEqual(['a', 'b']);
+    expect(
+      site.audit
+        .slice(-2)
+        .map(({ upstream }) => upstream)
+        .sort(),
+    ).toEqual(['a', 'b']);
     expect((await site.send('GET', '/all', undefined, session)).status).toBe(404);
   });
 });
@@ -112,7 +121,10 @@ describe('a batch', () => {
     const site = frontSite({ a: ['read'] });
     const note = request(undefined, 'notifications/initialized');
     const { json } = await site.post('/a', [note, ...calls(1), request('x', 'none')]);
-    expect(json).toMatchObject([{ id: 0, result: {} }, { id: 'x', error: { code: -32601 } }]);
+    expect(json).toMatchObject([
+      { id: 0, result: {} },
+      { id: 'x', error: { code: -32601 } },
+    ]);
     expect(site.audit).toHaveLength(3);
     expect((await site.post('/a', [note])).status).toBe(202);
   });

@@ -58,7 +58,10 @@ beforeAll(async () => {
   };
   for (const install of [clientPython, langChainPython]) install();
   const upstreams = {};
-  const files = { 'principals.yaml': { version: 1, principals: { bot: CLEARED } }, 'owner/_approvals.cedar': APPROVALS };
+  const files = {
+    'principals.yaml': { version: 1, principals: { bot: CLEARED } },
+    'owner/_approvals.cedar': APPROVALS,
+  };
   for (const [name, command] of Object.entries(commands)) {
     const env = name === 'memory' ? { MEMORY_FILE_PATH: memory } : undefined;
     upstreams[name] = { connector: `./${name}.yaml`, credential: undefined, command, env, timeout: '2m' };
@@ -117,17 +120,25 @@ describe.each(Object.keys(DRIVERS))('the filesystem, git and memory servers at o
       { entities: [{ name: driver, entityType: 'client', observations: [] }] },
       () => readFileSync(memory, 'utf8').split(`"${driver}"`).length - 1,
     ],
-  ])('%s is held, and then done once', async (name, given, effects) => {
-    writeFileSync(counter, 'count\n');
-    const before = obpe.audit().length;
-    const lines = (outcome) => obpe.audit().slice(before).filter((line) => line.outcome === outcome);
-    for (let times = 0; times < 2; times++) expect(await say(name, given)).toContain('held for approval');
-    const holds = new Set(lines('held').map(({ hold }) => hold));
-    expect([holds.size, effects()]).toEqual([1, 0]);
+  ])(
+    '%s is held, and then done once',
+    async (name, given, effects) => {
+      writeFileSync(counter, 'count\n');
+      const before = obpe.audit().length;
+      const lines = (outcome) =>
+        obpe
+          .audit()
+          .slice(before)
+          .filter((line) => line.outcome === outcome);
+      for (let times = 0; times < 2; times++) expect(await say(name, given)).toContain('held for approval');
+      const holds = new Set(lines('held').map(({ hold }) => hold));
+      expect([holds.size, effects()]).toEqual([1, 0]);
 
-    await obpe.decide([...holds][0]);
-    await until(() => obpe.audit().some(({ hold, state }) => holds.has(hold) && state === 'completed'));
-    expect((await client.call(name, given)).isError).toBeFalsy();
-    expect([lines('dispatched').length, effects()]).toEqual([1, 1]);
-  }, 120_000);
+      await obpe.decide([...holds][0]);
+      await until(() => obpe.audit().some(({ hold, state }) => holds.has(hold) && state === 'completed'));
+      expect((await client.call(name, given)).isError).toBeFalsy();
+      expect([lines('dispatched').length, effects()]).toEqual([1, 1]);
+    },
+    120_000,
+  );
 });

@@ -59,7 +59,9 @@ test('two hosts of different eras run at once, and the one that stays sends what
     await first.subscribeResource({ uri });
     await until(async () => (await first.say('local__announce_changes'), first.heard.some((one) => one.uri === uri)));
     const stop = new AbortController();
-    await first.say('local__wait_for_cancel', {}, { signal: stop.signal, onprogress: () => stop.abort() }).catch(String);
+    await first
+      .say('local__wait_for_cancel', {}, { signal: stop.signal, onprogress: () => stop.abort() })
+      .catch(String);
     await until(async () => (await first.say('local__count_cancelled')) === '1');
 
     const { id } = (await first.callTool({ name: 'web__test_image_content' }))._meta['obpe/hold'];
@@ -89,7 +91,10 @@ test('piped lines are all answered, with only protocol on standard output, and t
   ];
   const { command, args } = program('--server', 'local');
   const { status, stdout, stderr } = spawnSync(command, args, { input: lines.join('\n'), encoding: 'utf8' });
-  const answers = stdout.trimEnd().split('\n').flatMap((line) => JSON.parse(line));
+  const answers = stdout
+    .trimEnd()
+    .split('\n')
+    .flatMap((line) => JSON.parse(line));
   expect(answers.map(({ id, error }) => `${id} ${error?.code ?? 'ok'}`).sort()).toEqual([
     ...['1 ok', '2 ok', '3 -32601', '4 ok', 'null -32600', 'null -32700'],
   ]);

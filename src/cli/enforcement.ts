@@ -19,7 +19,11 @@ export interface Enforcement {
 }
 
 /** What `obpe serve` and `obpe mcp` both run behind their transports. It adds to `stops` what ends each part. */
-export async function startEnforcement(site: Site, stops: (() => unknown)[], mcpEndpoints = site.config.mcpEndpoints): Promise<Enforcement> {
+export async function startEnforcement(
+  site: Site,
+  stops: (() => unknown)[],
+  mcpEndpoints = site.config.mcpEndpoints,
+): Promise<Enforcement> {
   const { config, log } = site;
   const client = directClient(config.limits.bodyBytes);
   const onError = (error: unknown): void => log.error({ error: withoutMessage(error) }, 'an exception closed a call');

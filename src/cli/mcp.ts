@@ -30,7 +30,10 @@ export function mcpCommand(): Command {
   return new Command('mcp')
     .description('speak MCP on standard input and output, for a desktop host')
     .requiredOption('--config <file>', 'the path of obpe.yaml')
-    .option('--server <name>', 'an endpoint or an MCP upstream (default: the only endpoint, or else every MCP upstream)')
+    .option(
+      '--server <name>',
+      'an endpoint or an MCP upstream (default: the only endpoint, or else every MCP upstream)',
+    )
     .option('--agent <name>', 'the principal that makes the calls (default: `identity.static`)')
     .action(run);
 }
@@ -42,7 +45,9 @@ async function run(options: Options): Promise<void> {
   try {
     const { principals } = bundleOf(site);
     if (options.agent !== undefined && !principals.byName.has(options.agent))
-      throw new Error(`unknown principal \`${options.agent}\`\n  help: ${suggest(options.agent, principals.byName.keys())}`);
+      throw new Error(
+        `unknown principal \`${options.agent}\`\n  help: ${suggest(options.agent, principals.byName.keys())}`,
+      );
     const { address, mcpEndpoints } = chooseServer(config, bundleOf(site), options.server);
     const { mediator, dispatcher, onError } = await startEnforcement(site, stops, mcpEndpoints);
     if (config.approvals) stops.push(shareApprovals(site, config.approvals));
@@ -93,7 +98,8 @@ function chooseServer(
   }
   const chosen = name ?? usual.join();
   const address = addresses.get(chosen);
-  if (!address) throw new Error(`no endpoint or MCP upstream is named \`${chosen}\`\n  help: ${suggest(chosen, addresses.keys())}`);
+  if (!address)
+    throw new Error(`no endpoint or MCP upstream is named \`${chosen}\`\n  help: ${suggest(chosen, addresses.keys())}`);
   return { address, mcpEndpoints };
 }
 

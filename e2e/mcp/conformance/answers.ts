@@ -39,7 +39,8 @@ export async function answersOf(url) {
   await note('resources/templates/list', client.listResourceTemplates());
   for (const uri of [...resources.map((one) => one.uri), 'test://template/7/data'])
     await note(uri, client.readResource({ uri }));
-  const complete = (ref, name) => note(`complete ${ref.type}`, client.complete({ ref, argument: { name, value: 'te' } }));
+  const complete = (ref, name) =>
+    note(`complete ${ref.type}`, client.complete({ ref, argument: { name, value: 'te' } }));
   await complete({ type: 'ref/prompt', name: 'test_prompt_with_arguments' }, 'arg1');
   await complete({ type: 'ref/resource', uri: 'test://template/{id}/data' }, 'id');
   await client.close();

@@ -19,7 +19,9 @@ async function compare(directUrl, obpeUrl) {
   const [direct, through] = [await answersOf(directUrl), await answersOf(obpeUrl)];
   const differing = [...direct.keys()].filter((name) => !isDeepStrictEqual(direct.get(name), through.get(name)));
   for (const name of differing)
-    console.error(`${name}\n  direct   ${JSON.stringify(direct.get(name))}\n  through  ${JSON.stringify(through.get(name))}`);
+    console.error(
+      `${name}\n  direct   ${JSON.stringify(direct.get(name))}\n  through  ${JSON.stringify(through.get(name))}`,
+    );
   return { same: direct.size - differing.length, all: direct.size };
 }
 

@@ -66,9 +66,12 @@ export function frontSite(tools, { config = {}, upstreams = {}, endpoint = {}, f
     send,
     post,
     tool: async (name, path = '/all') => (await post(path, request(1, 'tools/call', { name }))).json.result,
-    list: async (headers) => (await post('/all', request(1, 'tools/list'), headers)).json.result.tools.map(({ name }) => name),
+    list: async (headers) =>
+      (await post('/all', request(1, 'tools/list'), headers)).json.result.tools.map(({ name }) => name),
     /** Gives the header that names the new session. */
-    initialize: async () => ({ 'mcp-session-id': (await post('/all', request(1, 'initialize'))).headers['mcp-session-id'] }),
+    initialize: async () => ({
+      'mcp-session-id': (await post('/all', request(1, 'initialize'))).headers['mcp-session-id'],
+    }),
     /** A GET for events. Gives its `status`, the `messages` so far, a channel's `endpoint`, and `close()`. */
     async open(path, headers = {}) {
       const reply = await send('GET', path, undefined, { accept: 'text/event-stream', ...headers });

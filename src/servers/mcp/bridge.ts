@@ -79,7 +79,8 @@ export class Bridge {
     const reply = await this.#inner.mediate(this.#asPost(request, message));
     await relay(message, reply, this.#closed.signal, (answer) => {
       const version = valueAt(answer, ['result', 'protocolVersion']);
-      if (typeof version === 'string') this.#headers = { [SESSION_HEADER]: reply.headers[SESSION_HEADER], [VERSION_HEADER]: version };
+      if (typeof version === 'string')
+        this.#headers = { [SESSION_HEADER]: reply.headers[SESSION_HEADER], [VERSION_HEADER]: version };
       return this.#send(answer);
     });
     if (this.#headers[SESSION_HEADER] === undefined) return;
@@ -106,7 +107,10 @@ export class Bridge {
   }
 
   #bare(method: string, request: AgentRequest): AgentRequest {
-    return { ...withHeaders(carrying(detached(request), undefined), { ...this.#headers, accept: EVENTS_TYPE }), method };
+    return {
+      ...withHeaders(carrying(detached(request), undefined), { ...this.#headers, accept: EVENTS_TYPE }),
+      method,
+    };
   }
 
   #asPost(request: AgentRequest, message: Json | undefined): AgentRequest {

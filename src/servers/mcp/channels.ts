@@ -54,7 +54,12 @@ export class Channels {
   async #openChannel(request: AgentRequest, prefix: string, owner: string): Promise<Reply> {
     if (request.buffered) throw new Fault('bad_request', 'this proxy cannot stream; use Streamable HTTP');
     // A caller that could not ping gets no channel, and the audit log shows each one that does.
-    const headers = { 'content-type': JSON_TYPE, accept: JSON_TYPE, [SESSION_HEADER]: undefined, [VERSION_HEADER]: undefined };
+    const headers = {
+      'content-type': JSON_TYPE,
+      accept: JSON_TYPE,
+      [SESSION_HEADER]: undefined,
+      [VERSION_HEADER]: undefined,
+    };
     const ping = carrying(withHeaders(request, headers), { jsonrpc: '2.0', id: 0, method: 'ping' });
     const admitted = await this.#inner.mediate(ping);
     if (admitted.status !== 200) return admitted;

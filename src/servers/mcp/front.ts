@@ -14,11 +14,12 @@ import { withRevision } from './pin.ts';
 
 export interface FrontOptions {
   readonly config: Pick<Config, 'upstreams' | 'mcpEndpoints' | 'limits'>;
-  readonly pipeline: Mediator & Pick<Pipeline, 'attempt'> & {
-    /** Throws a `Fault` for a caller that is no agent. */
-    agentOf(head: RequestHead): Promise<string>;
-    refuse(head: RequestHead, fault: Fault, agent: string | undefined): Reply;
-  };
+  readonly pipeline: Mediator &
+    Pick<Pipeline, 'attempt'> & {
+      /** Throws a `Fault` for a caller that is no agent. */
+      agentOf(head: RequestHead): Promise<string>;
+      refuse(head: RequestHead, fault: Fault, agent: string | undefined): Reply;
+    };
   /** Whether an upstream's connector has the `mcp` dialect. */
   isMcp(upstream: string): boolean;
   onError(error: unknown): void;
@@ -39,7 +40,11 @@ export class McpFront implements Mediator, Inner {
     this.#options = options;
     this.onError = onError;
     this.#channels = new Channels(this, config.limits.bodyBytes);
-    const inner: Pipeline = { mediate: (one) => pipeline.mediate(one), attempt: (one) => pipeline.attempt(one), onError };
+    const inner: Pipeline = {
+      mediate: (one) => pipeline.mediate(one),
+      attempt: (one) => pipeline.attempt(one),
+      onError,
+    };
     this.#endpoints = new Map(config.mcpEndpoints.map((one) => [one, new Endpoint(one, inner)]));
   }
 
@@ -66,9 +71,8 @@ export class McpFront implements Mediator, Inner {
       const read = (wire = wireRequest(request, prefix, bodyBytes));
       if (isBatch(request)) return await answerBatch(this, request, readBatch(request, read.body, revision), bodyBytes);
       const serve = (given: AgentRequest): Promise<Reply> =>
-        this.#endpoints
-          .get(endpoint)
-          ?.serve(given, given === request ? read : { ...read, body: given.body }, caller) ?? pipeline.mediate(given);
+        this.#endpoints.get(endpoint)?.serve(given, given === request ? read : { ...read, body: given.body }, caller) ??
+        pipeline.mediate(given);
       return await (revision === undefined ? serve(request) : withRevision(revision, request, read, serve));
     } catch (thrown) {
       if (!(thrown instanceof Fault)) throw thrown;

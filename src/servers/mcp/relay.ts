@@ -26,7 +26,9 @@ export async function relay(
   try {
     await readMessages(reply, signal, async (message) => {
       if (getsNoAnswer(sent)) return;
-      await send(isObject(message) && message['id'] === null ? { ...message, id: member(sent, 'id') ?? null } : message);
+      await send(
+        isObject(message) && message['id'] === null ? { ...message, id: member(sent, 'id') ?? null } : message,
+      );
     });
   } catch (thrown) {
     await send(errorFor(sent, thrown instanceof Fault ? thrown.message : 'The reply was cut off.'));

@@ -42,7 +42,11 @@ export function withOwnUris(member: Member, given: Json | undefined): Json | und
   );
 }
 
-function changeAt(value: Json | undefined, place: readonly string[], change: (text: string) => string): Json | undefined {
+function changeAt(
+  value: Json | undefined,
+  place: readonly string[],
+  change: (text: string) => string,
+): Json | undefined {
   const [key, ...rest] = place;
   if (key === undefined) return typeof value === 'string' ? change(value) : value;
   if (key === EACH) return Array.isArray(value) ? value.map((item) => changeAt(item, rest, change) ?? null) : value;

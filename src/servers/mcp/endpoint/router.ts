@@ -53,17 +53,23 @@ export class Router {
 
   /** The server whose stand-in a request names, if it does. */
   standInOf({ params }: RpcRequest, { place, kind }: Subject): Member | undefined {
-    return this.#members.find((member) => standIn(member)[kind === RESOURCES ? 'uri' : 'name'] === valueAt(params, place));
+    return this.#members.find(
+      (member) => standIn(member)[kind === RESOURCES ? 'uri' : 'name'] === valueAt(params, place),
+    );
   }
 
   async send(request: AgentRequest, message: RpcRequest, { place, kind }: Subject): Promise<Reply> {
     const given = valueAt(message.params, place);
     if (typeof given !== 'string')
       throw new RpcFault({ code: INVALID_PARAMS, message: `\`${place.join('.')}\` must be text` });
-    const owned = kind === RESOURCES ? ownerOfUri(this.#members, given) : await this.#named(kind, given, request, message);
+    const owned =
+      kind === RESOURCES ? ownerOfUri(this.#members, given) : await this.#named(kind, given, request, message);
     if (!owned) throw unknown(kind);
     const { member, own } = owned;
-    const params = { ...withValueAt(message.params, place, own), arguments: withOwnUris(member, message.params['arguments']) };
+    const params = {
+      ...withValueAt(message.params, place, own),
+      arguments: withOwnUris(member, message.params['arguments']),
+    };
     const mirrored = header(request.headers, 'mcp-name') === undefined ? undefined : toHeader(own);
     const renamed = carrying(withHeaders(request, { 'mcp-name': mirrored }), { jsonrpc: '2.0', ...message, params });
     return mapMessages(await this.#pipeline.mediate(sentTo(member.upstream, renamed)), (one) => toPublic(member, one));
@@ -73,7 +79,11 @@ export class Router {
   list(member: Member, { method }: ListKind, request: AgentRequest, { id, params }: RpcRequest): Promise<Outcome> {
     const _meta = memberOf(params['_meta'], META.version) === undefined ? undefined : params['_meta'];
     const headers = { 'mcp-method': method, 'mcp-name': undefined };
-    return ask(this.#pipeline, member, carrying(withHeaders(request, headers), { jsonrpc: '2.0', id, method, params: { _meta } }));
+    return ask(
+      this.#pipeline,
+      member,
+      carrying(withHeaders(request, headers), { jsonrpc: '2.0', id, method, params: { _meta } }),
+    );
   }
 
   async #named(kind: ListKind, name: string, request: AgentRequest, message: RpcRequest): Promise<Owned | undefined> {

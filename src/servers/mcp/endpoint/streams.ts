@@ -65,7 +65,8 @@ export class Streams {
         new Promise<void>((agreed) => {
           const own = withValueAt(params, URIS, ownUris(member, valueAt(params, URIS)));
           const hear = async (message: JsonObject): Promise<void> => {
-            if (message['method'] !== ACKNOWLEDGED) return message['method'] ? stream.send(printEvent(message)) : undefined;
+            if (message['method'] !== ACKNOWLEDGED)
+              return message['method'] ? stream.send(printEvent(message)) : undefined;
             const taken = valueAt(message['params'], URIS);
             for (const uri of Array.isArray(taken) ? taken : []) uris.add(uri);
             agreed();
@@ -106,7 +107,8 @@ export class Streams {
     onReply: (reply: Reply) => void,
   ): void {
     const own = sentTo(member.upstream, detached(request));
-    const renamed = async (message: Json): Promise<void> => (isObject(message) ? hear(toPublic(member, message)) : undefined);
+    const renamed = async (message: Json): Promise<void> =>
+      isObject(message) ? hear(toPublic(member, message)) : undefined;
     // The client then opens another stream, with its present token and session.
     const lost = (wasOpen: boolean): void => void (wasOpen && stream.close());
     keepListening(this.#inner, own, stream.signal, renamed, onReply).then(lost, this.#inner.onError);

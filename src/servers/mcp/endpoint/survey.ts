@@ -19,7 +19,9 @@ export type Answer = Extract<Outcome, { kind: 'answered' }>;
 
 /** Asks one server for an answer in one piece. The answer may outlast the agent's request. */
 export async function ask(pipeline: Pipeline, member: Member, request: AgentRequest): Promise<Outcome> {
-  const { reply, fault } = await pipeline.attempt(sentTo(member.upstream, withHeaders(detached(request), { accept: JSON_TYPE })));
+  const { reply, fault } = await pipeline.attempt(
+    sentTo(member.upstream, withHeaders(detached(request), { accept: JSON_TYPE })),
+  );
   const result = resultOf(reply);
   if (result) return { member, kind: 'answered', result };
   if (fault?.code === 'denied') return { member, kind: 'denied', reply };
