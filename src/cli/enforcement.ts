@@ -5,7 +5,7 @@ import { Dispatcher } from '../enforce/dispatcher.ts';
 import { Pipeline } from '../enforce/pipeline.ts';
 import { inBatch } from '../servers/extproc/batch.ts';
 import { McpFront } from '../servers/mcp/front.ts';
-import type { Hold } from '../store/store.ts';
+import type { HoldHead } from '../store/store.ts';
 import { withoutMessage } from '../telemetry/log.ts';
 import { directClient } from '../upstream/http-client.ts';
 import type { Mediator } from '../wire/transport.ts';
@@ -43,6 +43,7 @@ export async function startEnforcement(
     agent: config.identity.kind === 'static' ? config.identity.principal : undefined,
     serves: (hold) => serves(site, hold),
     retentionMs: config.retentionMs,
+    deleteHoldsAfterMs: config.deleteHoldsAfterMs,
     onStore: (error) =>
       error ? log.warn({ cause: error.message }, 'the store is down') : log.info('the store is back'),
   });
@@ -61,7 +62,7 @@ export async function startEnforcement(
 }
 
 /** Processors with other agents or other upstreams may share the store. Their holds are left to them. */
-function serves({ config, bundle }: Site, { agent, upstream }: Hold): boolean {
+function serves({ config, bundle }: Site, { agent, upstream }: HoldHead): boolean {
   const known = config.identity.kind === 'static' || !!bundle.current?.principals.byName.get(agent)?.subjects.length;
   return known && config.upstreams.some(({ name }) => name === upstream);
 }

@@ -40,6 +40,7 @@ export function parseConfig(source: Source): Config {
     mcpEndpoints: mcpEndpointsOf(value.mcp_endpoints, upstreams, report),
     store: storeOf(value.store, at),
     retentionMs: value.retention,
+    deleteHoldsAfterMs: value.delete_holds_after,
     audit: value.audit && at(value.audit),
     approvals: value.approvals && approvalsOf(value.approvals, (given) => secretOf(given, at)),
     timezone: value.timezone,
