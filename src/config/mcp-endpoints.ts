@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { z } from 'zod';
 import { suggest, type Report } from '../connector/problem.ts';
 import type { UpstreamConfig } from './config.ts';
-import { prefixSchema, revisionSchema, timerSchema } from './upstream.ts';
-import { nameSchema } from './values.ts';
+import { revisionSchema, upstreamSchema } from './upstream.ts';
+import { durationSchema, nameSchema } from './values.ts';
 
 const MAX_MEMBERS = 64;
 const MAX_LABEL = 32;
@@ -28,12 +28,13 @@ export interface Member {
 }
 
 const endpoint = z.strictObject({
-  prefix: prefixSchema.optional().describe("The default is `/` and the endpoint's name."),
+  prefix: upstreamSchema.shape.prefix.describe("The default is `/` and the endpoint's name."),
   upstreams: z
     .array(nameSchema)
     .min(1, 'must name an upstream')
     .max(MAX_MEMBERS, `may name at most ${MAX_MEMBERS} upstreams`),
-  list_timeout: timerSchema
+  list_timeout: durationSchema
+    .refine((ms) => ms <= 600_000, 'must be at most 10m')
     .optional()
     .describe('How long a list waits for one server before it reports it as missing. The default is 5s.'),
   agent_revision: revisionSchema.optional().describe('The only revision of MCP that agents may speak here.'),

@@ -10,8 +10,7 @@ const MAX_MS = 2 ** 31 - 1;
 
 const path = z.string().min(1);
 const word = z.string().regex(/^[^\0]*$/, 'must have no NUL');
-export const timerSchema = durationSchema.refine((ms) => ms <= MAX_MS, 'must be at most 24d');
-export const prefixSchema = z.string().regex(/^(\/|(\/[\w~-][\w.~-]*)+\/?)$/, 'must be a path such as `/jira`');
+const timer = durationSchema.refine((ms) => ms <= MAX_MS, 'must be at most 24d');
 export const revisionSchema = z.enum([MODERN, ...LEGACY]);
 
 const credential = z
@@ -29,8 +28,8 @@ const mcp = z.strictObject({
   revision: revisionSchema.optional().describe('The only revision of MCP to speak with the server.'),
   agent_revision: revisionSchema.optional().describe('The only revision of MCP to speak with agents.'),
   max_sessions: z.int().positive().optional().describe('The most sessions, or processes, that are open at once.'),
-  idle_timeout: timerSchema.prefault('30m').describe('A session that is not used for this long is ended.'),
-  max_timeout: timerSchema.optional().describe('How long a call that reports progress may take.'),
+  idle_timeout: timer.prefault('30m').describe('A session that is not used for this long is ended.'),
+  max_timeout: timer.optional().describe('How long a call that reports progress may take.'),
 });
 
 export const upstreamSchema = z
@@ -47,7 +46,10 @@ export const upstreamSchema = z
       .record(z.string().regex(/^[A-Za-z_]\w*$/, 'must be the name of a variable'), z.union([word, secretSchema]))
       .optional()
       .describe('The environment of `command`. A value is text, or a secret.'),
-    prefix: prefixSchema.optional(),
+    prefix: z
+      .string()
+      .regex(/^(\/|(\/[\w~-][\w.~-]*)+\/?)$/, 'must be a path such as `/jira`')
+      .optional(),
     hosts: z.array(z.string().regex(/^[\w.-]+$/, 'must be a host name with no port')).default([]),
     credential: credential.optional(),
     ca: path.optional(),
