@@ -66,7 +66,7 @@ describe('from the agent', () => {
   const modern = message('tools/call', { name: 'note', _meta: META });
 
   test.each([
-    ['a batch', [good, message('tools/call', { name: 'erase' })], {}, 400, -32600],
+    ['a batch in a revision that has none', [good], { 'mcp-protocol-version': '2025-06-18' }, 400, -32600],
     ['`name` beside `Name`', message('tools/call', { name: 'note', Name: 'erase' }), {}, 400, -32602],
     ['`method` beside `Method`', { ...good, Method: 'resources/read' }, {}, 400, -32600],
     ['`name` twice', JSON.stringify(good).replace('"name"', '"name":"erase","name"'), {}, 400, -32700],

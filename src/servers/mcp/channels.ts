@@ -14,6 +14,8 @@ import { checkRoomForStream, SharedStream } from './shared-stream.ts';
 /** What may follow the prefix in a GET that opens a channel. */
 const OPENING = /^(\/sse)?\/?$/;
 const POSTING = /^\/messages\?channel=([\da-f-]{36})$/;
+/** A GET with one of these is one of Streamable HTTP. */
+const STREAMABLE = [SESSION_HEADER, VERSION_HEADER, 'last-event-id'];
 
 interface Channel {
   /** The caller and the address that opened it. No other can post to it. */
@@ -21,12 +23,12 @@ interface Channel {
   post(request: AgentRequest): void;
 }
 
-/** Whether a request belongs to this transport. A GET of Streamable HTTP names its session or its revision. */
+/** Whether a request belongs to this transport. */
 export function isForChannel({ method, path, headers }: AgentRequest, prefix: string): boolean {
   const rest = path.slice(prefix.length);
   if (method !== 'GET') return method === 'POST' && POSTING.test(rest);
   if (!OPENING.test(rest) || !header(headers, 'accept')?.includes(EVENTS_TYPE)) return false;
-  return rest.startsWith('/sse') || (header(headers, SESSION_HEADER) ?? header(headers, VERSION_HEADER)) === undefined;
+  return rest.startsWith('/sse') || !headers.some(([name]) => STREAMABLE.includes(name));
 }
 
 /** The open channels. */
