@@ -1,6 +1,6 @@
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { writeVolume } from '../../e2e/deploy/testing/volume.ts';
 import { until } from '../../e2e/testing/until.ts';
 import { DISK } from './files.ts';
@@ -76,11 +76,53 @@ test('it does not start on an error in any tier', () => {
   expect(start).toThrow('bot.jira.cedar:1');
 });
 
-test('another agent’s broken file denies it alone at the start too; one’s own, or one of no principal, stops the start', () => {
+test('another agent’s broken file denies it alone at the start too; one’s own, or one that names no agent, stops the start', () => {
   write('agents/other.jira.cedar', 'permit (');
   expect([...start({ identity: { static: 'bot' } }).current.broken]).toEqual(['other']);
   expect(live.firstErrors).toHaveLength(1);
   expect(() => start({ identity: { static: 'other' } })).toThrow('other.jira.cedar');
-  write('agents/bto.jira.cedar', permit('strict'));
+  write('agents/jira.cedar', permit('strict'));
   expect(() => start({ identity: { static: 'bot' } })).toThrow('unknown principal');
+});
+
+test.each(['gone.jira.cedar', 'gone._counters.yaml', 'gone/gone.jira.cedar'])(
+  'the leftover %s of a removed principal is reported, and does not stop the start',
+  (path) => {
+    mkdirSync(join(folder, 'agents', dirname(path)), { recursive: true });
+    write(`agents/${path}`, 'anything');
+    expect([ruleIds(start().current.owner), [...live.current.broken]]).toEqual([['first'], []]);
+    expect(live.firstErrors).toEqual([expect.objectContaining({ message: 'unknown principal `gone`' })]);
+  },
+);
+
+describe('an agent’s own folder', () => {
+  const own = (files) => writeVolume(join(folder, 'agents/other'), files);
+
+  test('holds its policy, and is followed as a mounted ConfigMap changes', async () => {
+    own({ 'other.jira.cedar': permit('strict') });
+    expect(ruleIds(start().current.agents.get('other'))).toEqual(['strict']);
+    own({ 'other.jira.cedar': permit('strict'), 'other.jira.more.cedar': permit('more') });
+    await until(() => ruleIds(live.current.agents.get('other')).length === 2);
+  });
+
+  test.each([
+    ['another agent’s file', { 'bot.jira.cedar': permit('planted') }, 'this folder is only for `other`'],
+    ['a file that names no agent', { 'jira.cedar': permit('strict') }, 'this folder is only for `other`'],
+    ['a broken file', { 'other.jira.cedar': 'permit (' }, expect.any(String)],
+    ['no file', {}, 'the folder has no policy file'],
+  ])('with %s denies that agent, and touches no other', (_, files, message) => {
+    own(files);
+    const { broken, agents } = start().current;
+    expect([[...broken], ruleIds(agents.get('bot'))]).toEqual([['other'], []]);
+    expect(live.firstErrors).toEqual([expect.objectContaining({ message })]);
+  });
+
+  test('is read anew while an owner file is broken', () => {
+    own({ 'other.jira.cedar': permit('loose') });
+    start();
+    swap('permit (');
+    own({ 'other.jira.cedar': permit('strict') });
+    live.reload();
+    expect([ruleIds(live.current.owner), ruleIds(live.current.agents.get('other'))]).toEqual([['first'], ['strict']]);
+  });
 });

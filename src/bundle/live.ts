@@ -1,10 +1,12 @@
 import { statSync } from 'node:fs';
+import { basename } from 'node:path';
 import type { Config } from '../config/config.ts';
 import type { Problem } from '../connector/problem.ts';
 import type { Bundle } from './bundle.ts';
 import { DISK } from './files.ts';
+import { agentOf } from './layout.ts';
 import { compileBundle, strictly, type BundleConfig, type Compiled } from './load.ts';
-import { agentOf, reload, type Loaded, type Reloaded } from './reload.ts';
+import { reload, type Loaded, type Reloaded } from './reload.ts';
 
 const POLL_MS = 500;
 /** A change is read only once it has been still for this long, so that a file half written is not taken for whole. */
@@ -14,7 +16,7 @@ type LiveConfig = BundleConfig & Pick<Config, 'onInvalidBundle' | 'identity'>;
 
 /** The bundle in force. It follows its files, whether they are edited or swapped as a mounted ConfigMap's are. */
 export class LiveBundle {
-  /** The errors that the first load found in agents' files. Those agents are denied. */
+  /** The errors that the first load found in agents' files. Those agents are denied, if they exist. */
   readonly firstErrors: readonly Problem[];
   readonly #config: LiveConfig;
   readonly #onReload: (outcome: Reloaded | Error) => void;
@@ -30,7 +32,7 @@ export class LiveBundle {
     const compiled = compileBundle(config, DISK);
     this.#config = config;
     this.#onReload = onReload;
-    this.#loaded = { bundle: firstBundle(compiled, config.identity), reading: compiled.reading };
+    this.#loaded = { bundle: firstBundle(compiled, config), reading: compiled.reading };
     this.firstErrors = compiled.agentErrors;
     this.#paths = [...compiled.reading.tried];
     this.#seen = changedSince(this.#paths, started) ? '' : signature(this.#paths);
@@ -77,12 +79,18 @@ export class LiveBundle {
   }
 }
 
-/** An error in one agent's file denies only that agent. An error in a file that names no agent stops the start. */
-function firstBundle(compiled: Compiled, identity: Config['identity']): Bundle {
-  const isAnothers = (agent: string): boolean =>
-    !!compiled.bundle?.broken.has(agent) && !(identity.kind === 'static' && identity.principal === agent);
-  const contained = compiled.agentErrors.every((problem) => isAnothers(agentOf(problem)));
-  return (contained && compiled.bundle) || strictly(compiled);
+/**
+ * An error in one agent's file denies only that agent, and what a removed principal left behind denies nobody. A name
+ * such as `jira.cedar` was never an agent's, so it is a restriction in the wrong place, and stops the start.
+ */
+function firstBundle(compiled: Compiled, { identity, policies }: LiveConfig): Bundle {
+  const { bundle } = compiled;
+  const isContained = (problem: Problem): boolean => {
+    const agent = agentOf(problem, policies.agents);
+    if (!bundle?.broken.has(agent)) return basename(problem.file) !== `${agent}.cedar`;
+    return identity.kind !== 'static' || identity.principal !== agent;
+  };
+  return bundle && compiled.agentErrors.every(isContained) ? bundle : strictly(compiled);
 }
 
 /** A fingerprint that changes when any of these files or folders does. */

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import type { Config, UpstreamConfig } from '../config/config.ts';
 import { BUILT_IN_AXES } from '../connector/label.ts';
 import { LoadError, suggest, type Problem } from '../connector/problem.ts';
@@ -94,10 +94,10 @@ function compileAgents(config: BundleConfig, names: string[], known: Vocabulary,
     folder,
     names,
     config.upstreams.map(({ name }) => name),
+    files,
   )) {
     if (!known.principals.byName.has(agent)) {
-      const theirs = names.filter((name) => name.split('.')[0] === agent);
-      agentErrors.push(...theirs.map((name) => unknownAgent(join(folder, name), agent, known.principals)));
+      agentErrors.push(...layout.entries.map((path) => unknownAgent(path, agent, known.principals)));
       continue;
     }
     const errors: Problem[] = [];

@@ -2,6 +2,7 @@ import { basename, dirname, join } from 'node:path';
 import type { Problem } from '../connector/problem.ts';
 import type { Bundle } from './bundle.ts';
 import { displayName, type Files, type Reading } from './files.ts';
+import { agentOf } from './layout.ts';
 import { compileBundle, type BundleConfig, type Compiled } from './load.ts';
 
 /** A bundle, and the files that it was made of. */
@@ -33,7 +34,8 @@ export function reload(config: BundleConfig, files: Files, last: Loaded): Reload
   const paths = [...fresh.reading.tried];
   const listed = [...fresh.reading.folders].flatMap(([folder, names]) => names.map((name) => join(folder, name)));
   const all = [...new Set([...paths, ...listed, ...last.reading.tried])];
-  const isAgentFile = (path: string): boolean => dirname(path) === config.policies.agents;
+  const isAgentFile = (path: string): boolean =>
+    [dirname(path), dirname(dirname(path))].some((folder) => folder === config.policies.agents);
   const retry = (stale: (path: string) => boolean): Compiled =>
     compileBundle(config, withLastGood(fresh.reading, last.reading, new Set(all.filter(stale))), attributes);
 
@@ -50,15 +52,10 @@ export function reload(config: BundleConfig, files: Files, last: Loaded): Reload
   const { bundle, reading } = result.bundle ? { bundle: result.bundle, reading: result.reading } : last;
   const isDeparted = (agent: string): boolean =>
     !bundle.principals.byName.has(agent) && (last.bundle.principals.byName.has(agent) || !!last.departed?.has(agent));
-  const leftBehind = result.agentErrors.filter((problem) => isDeparted(agentOf(problem)));
+  const leftBehind = result.agentErrors.filter((problem) => isDeparted(agentOf(problem, config.policies.agents)));
   const agentErrors = result.agentErrors.filter((problem) => !leftBehind.includes(problem));
-  const departed = new Set(leftBehind.map(agentOf));
+  const departed = new Set(leftBehind.map((problem) => agentOf(problem, config.policies.agents)));
   return { bundle, reading, departed, errors: [...errors.values()], agentErrors, leftBehind, paths };
-}
-
-/** The agent whose file has this problem. */
-export function agentOf({ file }: Problem): string {
-  return basename(file).split('.')[0] ?? '';
 }
 
 /** The files on disk, except that each stale path reads as it did at the last good load. */
