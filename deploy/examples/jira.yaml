@@ -1,7 +1,6 @@
 # Values for a real Jira, with policy in ConfigMaps of your own. See docs/kubernetes.md.
 mocks: []
 config:
-  identity: { static: triage-bot }
   upstreams:
     jira:
       connector: jira
@@ -9,6 +8,6 @@ config:
       credential: { file: /secrets/jira/authorization }
 bundle:
   owner: { configMap: owner-policy }
-  agents: { configMap: agent-policy }
+  agents: { configMaps: { triage-bot: triage-bot-policy } }
   principals: { configMap: principals }
 test: { path: /jira/rest/api/3/myself, hidden: '' }

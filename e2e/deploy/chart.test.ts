@@ -1,9 +1,8 @@
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseConfig } from '../../src/config/load.ts';
-import { PACKAGE_ROOT } from '../../src/config/package-root.ts';
-import { CHART, containersOf, example, find, helm, podOf, render } from './testing/chart.ts';
+import { CHART, containersOf, example, find, helm, podOf, render, writeAgentChart } from './testing/chart.ts';
 import { APPROVALS, JWT, MODES, POSTGRES } from './testing/modes.ts';
 import { kubernetesValidate } from './testing/tools.ts';
 
@@ -25,14 +24,10 @@ function secretsByContainer(workload) {
   return Object.fromEntries(all.filter(([, keys]) => keys.length > 0));
 }
 
-/** The example of an agent’s own chart, with another workload in place of its Job if one is given. */
 function renderExampleChart(workload = undefined) {
   const folder = mkdtempSync(join(tmpdir(), 'obpe-chart-'));
   try {
-    cpSync(join(PACKAGE_ROOT, 'deploy/examples/agent-chart'), folder, { recursive: true });
-    cpSync(CHART, join(folder, 'charts/obpe'), { recursive: true });
-    const template = `{{ include "obpe.protect" (list .Subcharts.obpe ${JSON.stringify(JSON.stringify(workload))}) }}`;
-    if (workload) writeFileSync(join(folder, 'templates/job.yaml'), template);
+    writeAgentChart(folder, workload);
     return render({}, folder);
   } finally {
     rmSync(folder, { recursive: true });
@@ -79,7 +74,7 @@ test('the examples hold a valid obpe.yaml', () => {
   const configs = [...released, example('mesh/processor.yaml')[0]].map(({ data }) =>
     parseConfig({ file: 'obpe.yaml', text: data['obpe.yaml'] }),
   );
-  expect(configs.map(({ identity }) => identity.kind)).toEqual(['static', 'jwt', 'jwt']);
+  expect(configs.map(({ identity }) => identity.kind)).toEqual(['static', 'token_review', 'jwt']);
 });
 
 test('each Secret key reaches only the containers that read it', () => {
@@ -98,7 +93,7 @@ test('each Secret key reaches only the containers that read it', () => {
 test('in gateway mode the agent has a token for the gateway alone, and can reach only the gateway and DNS', () => {
   const objects = rendered['gateway with JWT, scaled'];
   const { spec } = podOf(find(objects, 'Deployment', 'agent'));
-  expect(spec.initContainers).toBeUndefined();
+  expect(spec.initContainers.map(({ name }) => name)).toEqual(['obpe-confined']);
   expect(spec.volumes.flatMap(({ projected }) => projected.sources)).toEqual([
     { serviceAccountToken: expect.objectContaining({ audience: JWT.audience }) },
   ]);
@@ -115,7 +110,7 @@ test('SQLite is on a claim that one pod holds at a time, and the test pod leaves
   const objects = rendered['sidecar with approvals on SQLite'];
   const state = (workload) => podOf(workload).spec.volumes.find(({ name }) => name === 'obpe-state');
   const agent = find(objects, 'Deployment', 'agent');
-  expect(agent.spec.strategy).toEqual({ type: 'Recreate' });
+  expect(agent.spec.strategy).toEqual({ type: 'RollingUpdate', rollingUpdate: { maxSurge: 0, maxUnavailable: 1 } });
   expect(state(agent).persistentVolumeClaim.claimName).toBe(
     find(objects, 'PersistentVolumeClaim', 'state').metadata.name,
   );
@@ -175,10 +170,11 @@ test('the user’s settings reach the agent’s, the gateway’s and the test’
     'database-proxy',
     'obpe-envoy-config',
     'obpe-processor',
+    'obpe-canary',
     'obpe-envoy',
   ]);
   expect(find(rendered[mode], 'Pod', 'test')).toMatchObject({
-    metadata: { annotations: { ...agent.podAnnotations, 'helm.sh/hook': 'test' } },
+    metadata: { labels: agent.podLabels, annotations: { ...agent.podAnnotations, 'helm.sh/hook': 'test' } },
     spec: { nodeSelector: agent.pod.nodeSelector },
   });
   expect(find(rendered[mode], 'NetworkPolicy', 'agent').spec.egress.at(-1)).toEqual(networkPolicy.agentEgress[0]);
@@ -250,6 +246,11 @@ describe('the chart refuses', () => {
       'needs `mode: gateway`',
     ],
     ['a gateway with a static identity', { mode: 'gateway' }, 'every caller would be that principal'],
+    [
+      'two verified identities',
+      { config: { identity: { jwt: JWT, mtls: { ca: '/secrets/a/b' } } } },
+      'set all but one to null',
+    ],
     ['a database password in the values', { config: { store: 'postgres://obpe:password@db/obpe' } }, 'store'],
     ['keys that no volume holds', { config: { identity: { jwt: { ...JWT, jwks: 'jwks.json' } } } }, 'jwks'],
     ['an address that the chart sets', { config: { listen: '0.0.0.0:80' } }, 'listen'],

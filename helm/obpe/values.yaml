@@ -18,10 +18,15 @@ config: {}
 # Each part is one ConfigMap: yours, by name, or one that the chart makes from `files` (file name: text).
 bundle:
   owner: { configMap: '', files: {} }
-  agents: { configMap: '', files: {} }
+  # `configMaps` gives agents one each (principal: name), which can hold only that agent's files.
+  agents: { configMap: '', files: {}, configMaps: {} }
   principals: { configMap: '', files: {} } # holds principals.yaml
   connectors: { configMap: '', files: {} } # mounted at /etc/obpe/connectors
   shadow: { configMap: '', files: {} } # a candidate for `owner`, which is compared and not enforced
+
+# Runs `obpe check` at each install and upgrade, which fail if it does.
+check:
+  enabled: true
 
 # Mock backends, each an upstream of the same name: jira, servicenow, github, mcp.
 mocks: [jira]
@@ -43,6 +48,8 @@ injector:
   replicas: 1
   # Fields of its pod's spec, such as tolerations.
   pod: {}
+  podLabels: {}
+  podAnnotations: {}
 
 # Lets the agent call each backend at that backend's own URL. Sidecar mode only.
 intercept:
@@ -62,6 +69,8 @@ egress:
   allow: []
 
 networkPolicy:
+  # In gateway mode, an agent starts only once the policy is seen to be in force for its pod.
+  waitUntilEnforced: true
   # Egress rules that lead the processor to the backends, PostgreSQL and the identity provider.
   backends:
     - ports: [{ port: 443 }, { port: 5432 }]
@@ -80,6 +89,20 @@ gateway:
   replicas: 1
   autoscaling: { enabled: false, maxReplicas: 6, cpuPercent: 70 }
   # Fields of the pod's spec, such as affinity. Its containers join obpe's, and are trusted as those are.
+  pod: {}
+  podLabels: {}
+  podAnnotations: {}
+
+# The approval service's Deployment, which exists when the store is PostgreSQL.
+approvals:
+  # Fields of the pod's spec. Its containers join obpe's, and are trusted as those are.
+  pod: {}
+  podLabels: {}
+  podAnnotations: {}
+
+# Defaults for every pod that the chart makes, mocks, check and test included.
+everyPod:
+  # nodeSelector, tolerations, affinity and priorityClassName.
   pod: {}
   podLabels: {}
   podAnnotations: {}

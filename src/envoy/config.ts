@@ -49,6 +49,7 @@ function listener(name: string, { host, port }: Address, filters: object): objec
 
 /** Paths are not normalised: the processor reads what the agent sent, and writes the upstream's path anew. */
 function connectionManager(config: EnvoySettings): object {
+  const isShared = ['0.0.0.0', '::'].includes(config.listen.host);
   return typed('filters.network.http_connection_manager.v3.HttpConnectionManager', {
     stat_prefix: 'obpe',
     generate_request_id: false,
@@ -58,7 +59,9 @@ function connectionManager(config: EnvoySettings): object {
     // At the default of a second, a client that pauses loses the end of a connection's last reply.
     delayed_close_timeout: '5s',
     stream_idle_timeout: duration(mediationMs(config)),
-    common_http_protocol_options: { idle_timeout: '300s' },
+    // A client of a gateway is asked to connect anew, with a reply, so that a replica that is ending has none left.
+    common_http_protocol_options: { idle_timeout: '300s', ...(isShared && { max_connection_duration: '10s' }) },
+    http1_safe_max_connection_duration: true,
     http_protocol_options: { allow_absolute_url: true },
     http2_protocol_options: { initial_stream_window_size: BUFFER_BYTES, max_concurrent_streams: 256 },
     route_config: {

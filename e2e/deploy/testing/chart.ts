@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseAllDocuments } from 'yaml';
 import { PACKAGE_ROOT } from '../../../src/config/package-root.ts';
 import { findHelm } from './tools.ts';
 
 export const CHART = join(PACKAGE_ROOT, 'helm', 'obpe');
+export const RELEASED_CHART = join(PACKAGE_ROOT, 'e2e/upgrade/released/helm/obpe');
 
 /** Runs Helm with values on its input. A failure throws what Helm said. */
 export function helm(args: string[], values = {}): string {
@@ -19,6 +20,14 @@ export function helm(args: string[], values = {}): string {
 /** The objects of a release named `demo`, whose names all begin with `demo-obpe-`. */
 export function render(values = {}, chart = CHART) {
   return documents(helm(['template', 'demo', chart, '--kube-version', '1.33.0'], values));
+}
+
+/** Writes the example of an agent’s own chart, with another workload in place of its Job if one is given. */
+export function writeAgentChart(folder: string, workload = undefined) {
+  cpSync(join(PACKAGE_ROOT, 'deploy/examples/agent-chart'), folder, { recursive: true });
+  cpSync(CHART, join(folder, 'charts/obpe'), { recursive: true });
+  const template = `{{ include "obpe.protect" (list .Subcharts.obpe ${JSON.stringify(JSON.stringify(workload))}) }}`;
+  if (workload) writeFileSync(join(folder, 'templates/job.yaml'), template);
 }
 
 /** The documents of a file in `deploy/examples`. */

@@ -9,6 +9,12 @@ export const callScript = (path: string, init = {}) => `
   const reply = await fetch(OBPE_URL + ${JSON.stringify(path)}, { ...init, headers });
   console.log(JSON.stringify({ status: reply.status, body: await reply.text() }));`;
 
+export const write = (method: string, body) => ({
+  method,
+  headers: { 'content-type': 'application/json' },
+  body: JSON.stringify(body),
+});
+
 export const ISSUES = '/jira/rest/api/3/issue';
 
 /**
@@ -17,11 +23,6 @@ export const ISSUES = '/jira/rest/api/3/issue';
  */
 export function shapedCalls({ asAgent, journal }) {
   const call = (path, init) => asAgent(callScript(path, init));
-  const write = (method, body) => ({
-    method,
-    headers: { 'content-type': 'application/json' },
-    body: JSON.stringify(body),
-  });
 
   test('an issue comes back with its secret masked, fetched with a credential that the agent lacks', async () => {
     const { status, body } = await call(`${ISSUES}/ENG-1`, { headers: { cookie: 'session=agent' } });

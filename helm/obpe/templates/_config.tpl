@@ -16,12 +16,15 @@
 {{- if (include "obpe.bundleParts" . | fromYaml).shadow }}
   {{- $_ := set $config "shadow" (dict "policies" (dict "owner" "/etc/obpe/shadow")) }}
 {{- end }}
+{{- /* Where values files are combined, one may say `static` and another a verified identity. The stricter holds. */}}
+{{- $identity := omit ($config.identity | default dict) "static" | default $config.identity | default (dict "static" "triage-bot") }}
+{{- $_ := unset $config "identity" }}
 {{- toYaml (merge (dict
   "version" 1
   "listen" (printf "%s:%v" (ternary "127.0.0.1" $bind (eq .Values.mode "sidecar")) .Values.ports.envoy)
   "admin" (printf "%s:%v" $bind .Values.ports.admin)
   "processor" "unix:/run/obpe/extproc.sock"
-  "identity" ($config.identity | default (dict "static" "triage-bot"))
+  "identity" $identity
   "principals" "/etc/obpe/principals/principals.yaml"
   "policies" (dict "owner" "/etc/obpe/owner" "agents" "/etc/obpe/agents")
   "upstreams" $upstreams
@@ -61,6 +64,9 @@
 {{- if and (eq .Values.mode "gateway") (not (or $identity.token_review $identity.jwt $identity.mtls)) }}
   {{- fail "gateway mode needs `config.identity.token_review`, `jwt` or `mtls`: with a static identity, every caller would be that principal" }}
 {{- end }}
+{{- if gt (len (omit $identity "static")) 1 }}
+  {{- fail (printf "`config.identity` has %s: set all but one to null" (omit $identity "static" | keys | sortAlpha | join " and ")) }}
+{{- end }}
 {{- if and .Values.gateway.autoscaling.enabled (ne .Values.mode "gateway") }}
   {{- fail "`gateway.autoscaling` needs `mode: gateway`" }}
 {{- end }}
@@ -82,9 +88,11 @@
   {{- end }}
 {{- end }}
 {{- $own := list (include "obpe.mockPort" .) }}
+{{- if include "obpe.waitsUntilConfined" . }}{{ $own = append $own (include "obpe.canaryPort" .) }}{{ end }}
+{{- $fixed := join " and " $own }}
 {{- range .Values.ports }}{{ $own = append $own (toString .) }}{{ end }}
 {{- if ne (len $own) (len (uniq $own)) }}
-  {{- fail (printf "`ports` must differ from each other, and from the mocks' %s" (first $own)) }}
+  {{- fail (printf "`ports` must differ from each other, and from %s" $fixed) }}
 {{- end }}
 {{- range .Values.egress.allow }}
   {{- if has (toString .port) $own }}

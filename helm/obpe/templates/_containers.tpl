@@ -25,11 +25,9 @@ terminationMessagePolicy: FallbackToLogsOnError
 securityContext: {{- include "obpe.restricted" (include "obpe.uid.processor" .) | nindent 2 }}
 {{- end }}
 
-{{/* Whole folders, as a `subPath` mount never sees an update. Takes (list $ container). */}}
+{{/* Takes (list $ container). */}}
 {{- define "obpe.bundleMounts" -}}
-{{- range prepend (include "obpe.bundleParts" (first .) | fromYaml | keys | sortAlpha) "config" }}
-- { name: obpe-{{ . }}, mountPath: /etc/obpe/{{ . }}, readOnly: true }
-{{- end }}
+{{- include "obpe.policyMounts" (first .) }}
 {{- if not (first .).Values.config.store }}
 - { name: obpe-state, mountPath: /var/lib/obpe }
 {{- end }}
@@ -113,10 +111,15 @@ ports:
 readinessProbe:
   tcpSocket: { port: {{ .Values.ports.envoy }} }
   periodSeconds: 2
-# Envoy ends at once on SIGTERM, so it serves on until the Service has stopped choosing this pod.
+# Envoy ends at once on SIGTERM. So it serves on until the Service has stopped choosing this pod, and then until its
+# clients have left, which it asks each to do after a few seconds.
 lifecycle:
   preStop:
-    exec: { command: [sleep, '15'] }
+    exec:
+      command:
+        - bash
+        - -c
+        - sleep 15; while ((SECONDS < 50)) && grep -qsE '^ *[0-9]+. [0-9A-F]+:{{ printf "%04X" (int .Values.ports.envoy) }} [0-9A-F:]+ 01 ' /proc/net/tcp{,6}; do sleep 1; done
 {{- end }}
 volumeMounts:
   - { name: obpe-socket, mountPath: /run/obpe }
@@ -146,10 +149,7 @@ volumeMounts: {{- include "obpe.bundleMounts" (list . "approvals") | indent 2 }}
 - { name: obpe-envoy-config, emptyDir: { medium: Memory, sizeLimit: 4Mi } }
 - { name: obpe-trust, emptyDir: { medium: Memory, sizeLimit: 4Mi } }
 - { name: obpe-roots, configMap: { name: {{ $name }}-roots } }
-- { name: obpe-config, configMap: { name: {{ $name }}-config } }
-{{- range $part, $source := include "obpe.bundleParts" . | fromYaml }}
-- { name: obpe-{{ $part }}, configMap: { name: {{ $source.configMap | default (printf "%s-%s" $name $part) | quote }} } }
-{{- end }}
+{{- include "obpe.bundleVolumes" (list . $name) }}
 - name: obpe-state
   {{- if .Values.persistence.enabled }}
   persistentVolumeClaim: { claimName: {{ include "obpe.claim" . | quote }} }
@@ -202,20 +202,5 @@ volumeMounts: {{- include "obpe.bundleMounts" (list . "approvals") | indent 2 }}
 {{- if has "obpe-config" $mounted }}
   {{- /* obpe.yaml is read once, so a change to it replaces the pod. The bundle reloads in place. */}}
   {{- $_ := merge $template (dict "metadata" (dict "annotations" (dict "obpe/config" (include "obpe.config" $root | sha256sum)))) }}
-{{- end }}
-{{- end }}
-
-{{/* Keeps a workload that holds the SQLite file to one pod, also during a rollout. Takes (list $ workload mostPods). */}}
-{{- define "obpe.guardStore" -}}
-{{- $workload := index . 1 }}
-{{- if not (first .).Values.config.store }}
-  {{- if gt (int (last .)) 1 }}
-    {{- fail "several replicas on SQLite would multiply every budget: set `config.store` to PostgreSQL" }}
-  {{- end }}
-  {{- if eq $workload.kind "Deployment" }}{{ $_ := set $workload.spec "strategy" (dict "type" "Recreate") }}{{ end }}
-  {{- if eq $workload.kind "CronJob" }}
-    {{- /* `Replace` would start the next pod while the last one is still ending. */}}
-    {{- $_ := set $workload.spec "concurrencyPolicy" "Forbid" }}
-  {{- end }}
 {{- end }}
 {{- end }}

@@ -13,6 +13,7 @@ The one definition of a protected pod, as YAML. `obpe.protect` applies it at ren
 {{- else if $network.redirected }}
   {{- $names = list "relay" }}
 {{- end }}
+{{- if include "obpe.waitsUntilConfined" . }}{{ $names = prepend $names "confined" }}{{ end }}
 {{- $containers := list }}
 {{- range $names }}
   {{- if eq . "processor" }}{{ $containers = concat $containers (include "obpe.mcpServers.containers" $ | fromJsonArray) }}{{ end }}
@@ -32,6 +33,8 @@ The one definition of a protected pod, as YAML. `obpe.protect` applies it at ren
 {{- if include "obpe.agentsShareTheClaim" . }}
   {{- include "obpe.merge" (list $forced (include "obpe.besideTheStore" . | fromYaml) true) }}
 {{- end }}
+{{- /* With no DNS to ask, it finds the canary by the variable that Kubernetes sets for a Service. */}}
+{{- if and (has "confined" $names) (not $network.openDns) }}{{ $_ := set $forced.spec "enableServiceLinks" true }}{{ end }}
 {{- if has "relay" $names }}
   {{- include "obpe.merge" (list $forced.spec (include "obpe.relayPod" . | fromYaml) true) }}
 {{- end -}}

@@ -1,4 +1,5 @@
 {{- define "obpe.agentDeployment" -}}
+{{- $settings := include "obpe.podSettings" (list . "agent") | fromYaml }}
 {{- $container := merge (deepCopy .Values.agent.container) (dict "name" "agent") }}
 {{- if not $container.image }}
   {{- $idle := list "sh" "-c" "trap exit TERM; sleep infinity & wait" }}
@@ -11,7 +12,7 @@
     {{- $_ := set $container.securityContext . 1000 }}
   {{- end }}
 {{- end }}
-{{- $pod := merge (deepCopy .Values.agent.pod) (dict "serviceAccountName" (print (include "obpe.name" .) "-agent")) }}
+{{- $pod := merge $settings.spec (dict "serviceAccountName" (print (include "obpe.name" .) "-agent")) }}
 {{- $_ := set $pod "containers" (prepend ($pod.containers | default list) $container) -}}
 apiVersion: apps/v1
 kind: Deployment
@@ -22,8 +23,8 @@ spec:
     matchLabels: { {{ include "obpe.role" (list . "workload") }} }
   template:
     metadata:
-      labels: {{ merge (include "obpe.role" (list . "workload") | fromYaml) .Values.agent.podLabels | toJson }}
-      annotations: {{ merge (dict "kubectl.kubernetes.io/default-container" $container.name) .Values.agent.podAnnotations | toJson }}
+      labels: {{ merge (include "obpe.role" (list . "workload") | fromYaml) $settings.metadata.labels | toJson }}
+      annotations: {{ merge (dict "kubectl.kubernetes.io/default-container" $container.name) $settings.metadata.annotations | toJson }}
     spec: {{- toYaml $pod | nindent 6 }}
 {{- end }}
 

@@ -11,12 +11,17 @@
 {{- $first := list (include "obpe.container.envoyConfig" . | fromYaml) (include "obpe.container.processor" . | fromYaml) }}
 {{- $first = concat (include "obpe.mcpServers.containers" . | fromJsonArray) $first }}
 {{- if .Values.egress.hosts }}{{ $first = append $first (include "obpe.container.resolver" . | fromYaml) }}{{ end }}
-{{- $pod := merge (deepCopy .Values.gateway.pod) (dict "terminationGracePeriodSeconds" 60) }}
-{{- if (.Values.config.identity).token_review }}{{ $_ := merge $pod (dict "serviceAccountName" (print (include "obpe.name" .) "-gateway")) }}{{ end }}
-{{- $_ := set $pod "initContainers" (concat ($pod.initContainers | default list) $first) }}
-{{- $_ := set $pod "containers" (concat $containers ($pod.containers | default list)) }}
+{{- if include "obpe.waitsUntilConfined" . }}
+  {{- $roles = append $roles "canary" }}
+  {{- $first = append $first (include "obpe.container.canary" . | fromYaml) }}
+{{- end }}
+{{- $pod := dict "terminationGracePeriodSeconds" 60 "initContainers" $first "containers" $containers }}
+{{- if (.Values.config.identity).token_review }}{{ $_ := set $pod "serviceAccountName" (print (include "obpe.name" .) "-gateway") }}{{ end }}
+{{- if and .Values.persistence.enabled (not .Values.config.store) }}
+  {{- $roles = append $roles "store" }}
+  {{- $_ := merge $pod (include "obpe.besideTheStore" . | fromYaml).spec }}
+{{- end }}
 {{- $deployment := include "obpe.deployment" (list . "gateway" $roles $pod) | fromYaml }}
-{{- $_ := merge $deployment.spec.template.metadata (dict "labels" .Values.gateway.podLabels "annotations" .Values.gateway.podAnnotations) }}
 {{- if not $scaling.enabled }}{{ $_ := set $deployment.spec "replicas" .Values.gateway.replicas }}{{ end }}
 {{- include "obpe.guardStore" (list . $deployment $most) }}
 {{ toYaml $deployment }}

@@ -25,14 +25,13 @@ volumeMounts:
 {{- $name := print (include "obpe.name" .) "-injector" }}
 {{- $port := include "obpe.injectorPort" . }}
 {{- $sidecar := include "obpe.sidecar" . | fromYaml | toJson }}
-{{- $settings := deepCopy (.Values.injector.pod | default dict) }}
-{{- $pod := dict "serviceAccountName" $name "containers" (list (include "obpe.container.injector" . | fromYaml)) }}
+{{- $pod := dict "containers" (list (include "obpe.container.injector" . | fromYaml)) }}
 {{- $_ := set $pod "volumes" (list (dict "name" "sidecar" "configMap" (dict "name" $name))) }}
-{{- include "obpe.merge" (list $settings $pod true) }}
-{{- $deployment := include "obpe.deployment" (list . "injector" (list "injector") $settings) | fromYaml }}
+{{- $deployment := include "obpe.deployment" (list . "injector" (list "injector") $pod) | fromYaml }}
 {{- $_ := set $deployment.spec "replicas" (.Values.injector.replicas | default 1) }}
 {{- $_ := set $deployment.spec.template.spec "automountServiceAccountToken" true }}
-{{- $_ := set $deployment.spec.template.metadata "annotations" (dict "obpe/sidecar" (sha256sum $sidecar)) }}
+{{- $_ := set $deployment.spec.template.spec "serviceAccountName" $name }}
+{{- $_ := set $deployment.spec.template.metadata.annotations "obpe/sidecar" (sha256sum $sidecar) }}
 {{ toYaml $deployment }}
 ---
 apiVersion: v1
@@ -69,7 +68,8 @@ metadata: {{- include "obpe.metadata" (list . "injector") | nindent 2 }}
 {{- $container := include "obpe.container" (list . "bind" (include "obpe.smallResources" . | fromYaml)) | fromYaml }}
 {{- $_ := merge $container (dict "command" (list "true") "volumeMounts" (list (dict "name" "obpe-state" "mountPath" "/var/lib/obpe"))) }}
 {{- $template := include "obpe.besideTheStore" . | fromYaml }}
-{{- $_ := merge $template.spec (dict "restartPolicy" "OnFailure" "containers" (list $container)) (pick $settings "nodeSelector" "tolerations") }}
+{{- $_ := merge $template.spec (dict "restartPolicy" "OnFailure" "containers" (list $container)) }}
+{{- $_ := merge $template (include "obpe.helperPod" (list . "injector") | fromYaml) }}
 {{- include "obpe.completePod" (list . $template) }}
 ---
 apiVersion: batch/v1

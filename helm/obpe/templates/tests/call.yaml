@@ -1,19 +1,24 @@
 {{- define "obpe.testPod" -}}
 {{- $name := include "obpe.name" . }}
 {{- $closed := list }}
-{{- if eq .Values.mode "sidecar" }}{{ $closed = list (list "127.0.0.1" .Values.ports.admin) }}{{ end }}
-{{- range .Values.mocks }}
-  {{- $closed = append $closed (list (printf "%s-mock-%s" $name .) (include "obpe.mockPort" $ | int)) }}
-{{- end }}
-{{- $hook := dict "helm.sh/hook" "test" "helm.sh/hook-delete-policy" "before-hook-creation,hook-succeeded" -}}
+{{- range (include "obpe.config" . | fromYaml).upstreams }}{{ with .url }}{{ $closed = append $closed . }}{{ end }}{{ end }}
+{{- if eq .Values.mode "sidecar" }}{{ $closed = append $closed (printf "tcp://127.0.0.1:%v" .Values.ports.admin) }}{{ end }}
+{{- if .Values.config.approvals }}{{ $closed = append $closed (printf "tcp://%s-approvals:%v" $name .Values.ports.approvals) }}{{ end }}
+{{- /* It holds no certificate for a TLS listener, and knows the identity only of the chart's own agent. */}}
+{{- $calls := and .Values.agent.enabled (not .Values.config.tls) }}
+
+{{- $template := include "obpe.helperPod" (list . "agent") | fromYaml }}
+{{- if .Values.agent.enabled }}{{ $_ := merge $template.spec (dict "serviceAccountName" (print $name "-agent")) }}{{ end }}
+{{- $metadata := include "obpe.metadata" (list . "test") | fromYaml }}
+{{- $hook := dict "helm.sh/hook" "test" "helm.sh/hook-delete-policy" "before-hook-creation,hook-succeeded" "helm.sh/hook-output-log-policy" "hook-succeeded,hook-failed" -}}
 apiVersion: v1
 kind: Pod
-metadata: {{- include "obpe.metadata" (list . "test") | nindent 2 }}
-  annotations: {{ merge $hook .Values.agent.podAnnotations | toJson }}
+{{- /* With the agent's labels it is under the same NetworkPolicies. The gate keeps it out of the agent's Services. */}}
+metadata: {{ merge $metadata (dict "annotations" $hook "labels" .Values.agent.podLabels) $template.metadata | toJson }}
 spec:
+  readinessGates: [{ conditionType: obpe/never }]
   restartPolicy: Never
-  serviceAccountName: {{ .Values.agent.pod.serviceAccountName | default (print $name "-agent") | quote }}
-  {{- range $key, $value := pick .Values.agent.pod "nodeSelector" "tolerations" "imagePullSecrets" }}
+  {{- range $key, $value := $template.spec }}
   {{ $key }}: {{ toJson $value }}
   {{- end }}
   containers:
@@ -22,18 +27,16 @@ spec:
       imagePullPolicy: {{ .Values.image.pullPolicy }}
       command: [node, --input-type=module, --eval, {{ .Files.Get "files/test.mjs" | toJson }}]
       env:
-        - { name: TEST_PATH, value: {{ .Values.test.path | quote }} }
+        - { name: TEST_PATH, value: {{ ternary .Values.test.path "" (not (empty $calls)) | quote }} }
         - { name: TEST_HIDDEN, value: {{ .Values.test.hidden | quote }} }
         - { name: TEST_CLOSED, value: {{ toJson $closed | quote }} }
+        - { name: TEST_OWN_ADDRESS, value: {{ include "obpe.egressAddress" . }} }
       resources: {{ include "obpe.smallResources" . }}
       securityContext: { runAsUser: 1000, runAsGroup: 1000, readOnlyRootFilesystem: true }
 {{- end }}
 
-{{- /* The test holds no certificate, so it cannot call a TLS listener. */}}
-{{- if and .Values.agent.enabled (not .Values.config.tls) }}
 {{- /* In sidecar mode the test has a sidecar of its own, which must leave the agent's SQLite file and approval service alone. */}}
 {{- $values := deepCopy .Values }}
 {{- $_ := set $values.persistence "enabled" false }}
 {{- $root := dict "Values" $values "Release" .Release "Chart" .Chart "Files" .Files "isTest" true }}
 {{ include "obpe.protect" (list $root (include "obpe.testPod" .)) }}
-{{- end }}
