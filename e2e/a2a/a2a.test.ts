@@ -211,6 +211,12 @@ test.each([
   expect(peer.received).toEqual([]);
 });
 
+test('a bare output mode reaches a peer whose card has a patch number', async () => {
+  const configuration = { acceptedOutputModes: ['text'] };
+  expect((await rpc('SendMessage', { ...paramsOf('hello'), configuration })).result).toHaveProperty('message');
+  expect(peer.received).toMatchObject([{ params: { configuration } }]);
+});
+
 test('other versions and bindings are refused', async () => {
   expect((await rpc('SendMessage', paramsOf('a'), { 'a2a-version': '0.3' })).error.code).toBe(-32009);
   expect((await post(paramsOf('a'), {}, '/a2a/rest/message:send')).status).toBe(403);

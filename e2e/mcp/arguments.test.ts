@@ -1,3 +1,6 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { inProcess } from '../../src/enforce/testing/in-process.ts';
 import { mcpSite, toolServer } from './testing/site.ts';
 
@@ -213,4 +216,51 @@ test('a REST route has the same inputs', async () => {
   expect((await call('GET', '/api/file?path=/data/work/a&also=/data/work/b&also=/etc/c')).status).toBe(403);
   expect((await call('GET', '/api/file?path=/data//work/a&also=/data/work/./b')).status).toBe(200);
   expect(sent).toEqual(['/file?path=/data/work/a&also=/data/work/b']);
+});
+
+test('a scope holds if it applies to any value', async () => {
+  const policy = `${PERMIT} @id("scope") @restrict_only @transform("allow_with_scope_query")
+    permit (principal, action == Action::"get", resource)
+    when { context.input has path && context.input.path like "/a/*" && resource.team == "a" };`;
+  const { tool } = mcpSite(toolServer({ find: ({ team }) => ({ structuredContent: { team } }) }), policy, {
+    resources: { Row: { inputs: INPUTS, fields: { team: {} } } },
+    operations: {
+      find: { action: 'get', resource: 'Row', arguments: { team: {}, paths: { type: 'array', ...PATH } } },
+    },
+  });
+  const passes = async (team, ...paths) => !(await tool('find', { team, paths })).isError;
+  expect([await passes('b', '/b/1', '/c/1'), await passes('a', '/a/1', '/b/1')]).toEqual([true, true]);
+  expect(await passes('b', '/b/1', '/a/1')).toBe(false);
+});
+
+test('a counter adds up every value of an input', async () => {
+  const folder = mkdtempSync(join(tmpdir(), 'obpe-sum-'));
+  const spent = { kind: 'sum', on: { actions: ['pay'] }, of: 'input.amount', window: '1h' };
+  const pay = {
+    action: 'pay',
+    resource: 'File',
+    result,
+    arguments: { amounts: { items: 'integer', input: 'amount' } },
+  };
+  const { call, store } = inProcess({
+    backends: { mcp: toolServer({ pay: () => ({ content: [] }) }) },
+    upstreams: { mcp: { connector: './tools.yaml' } },
+    config: { store: `sqlite:${folder}/obpe.db` },
+    files: {
+      'tools.yaml': {
+        version: 1,
+        dialect: 'mcp',
+        resources: { File: { inputs: INPUTS, fields: FIELDS } },
+        operations: { pay },
+      },
+      'owner/mcp.cedar': forbid('context.history.spent >= 10'),
+      'owner/_counters.yaml': { version: 1, counters: { spent } },
+    },
+  });
+  const params = { name: 'pay', arguments: { amounts: [5, 5] } };
+  const fails = async () =>
+    (await call('POST', '/mcp', { jsonrpc: '2.0', id: 1, method: 'tools/call', params })).json.result.isError;
+  expect([await fails(), await fails()]).toEqual([undefined, true]);
+  await store.close();
+  rmSync(folder, { recursive: true });
 });

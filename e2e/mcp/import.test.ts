@@ -163,6 +163,14 @@ describe('a draft with a field for each key', () => {
   });
 });
 
+test('a file in base64 inside structured content is masked', async () => {
+  const file = (text) => ({ file: { mimeType: 'application/octet-stream', blob: btoa(text) } });
+  const policy = '@pattern_mask_fields("text") @pattern_mask_rules("secrets")';
+  const outcome = { result: { content: [], structuredContent: file(`id ${KEY}`) } };
+  const { structuredContent } = await drafted([READ], { policy, outcome }).tool('read', {});
+  expect(structuredContent).toEqual(file('id [REDACTED:secrets]'));
+});
+
 test('a rule on a folder refuses a file that leads out of it', async () => {
   const tools = [{ ...READ, inputSchema: object({ folder: TEXT, file: TEXT }) }];
   const policy =

@@ -52,7 +52,7 @@ export async function startPeer() {
     version: '1',
     supportedInterfaces: [
       { url: `${url}/rest`, protocolBinding: 'HTTP+JSON', protocolVersion: '1.0' },
-      { url: `${url}/rpc`, protocolBinding: 'JSONRPC', protocolVersion: '1.0' },
+      { url: `${url}/rpc`, protocolBinding: 'JSONRPC', protocolVersion: '1.0.0' },
     ],
     documentationUrl: `${url}/docs`,
     capabilities: { streaming: true, pushNotifications: true, extendedAgentCard: true },

@@ -23,6 +23,10 @@ class Filter(BaseModel):
     any_of: list["Filter"] | None = None
 
 
+class Link(BaseModel):
+    url: str
+
+
 ANN = Person(name="Ann", born=datetime(1990, 1, 2, tzinfo=timezone.utc), reports=[Person(name="Bo", born=datetime(1991, 3, 4, tzinfo=timezone.utc))])
 
 
@@ -64,6 +68,11 @@ def anything(text: str, data: dict | None = None) -> dict:
 @read
 def summary() -> ToolResult:
     return ToolResult(content="Two rows.", structured_content={"rows": [[1], [2]]})
+
+
+@read
+def preview(emails: list[str], links: list[Link]) -> str:
+    return " ".join(emails + [link.url for link in links])
 
 
 @read

@@ -6,12 +6,12 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { Client } from '@modelcontextprotocol/sdk/client/index.js';
 import { StdioClientTransport } from '@modelcontextprotocol/sdk/client/stdio.js';
-import { mcpStarter } from '../../../src/authoring/init-mcp.ts';
-import { PACKAGE_ROOT } from '../../../src/config/package-root.ts';
-import { npmPackages } from '../../testing/npm.ts';
-import { startObpe } from '../../testing/obpe.ts';
-import { pythonWith } from '../../testing/python.ts';
-import { CLIENTS } from '../testing/clients.ts';
+import { mcpStarter } from '../../src/authoring/init-mcp.ts';
+import { PACKAGE_ROOT } from '../../src/config/package-root.ts';
+import { npmPackages } from '../testing/npm.ts';
+import { startObpe } from '../testing/obpe.ts';
+import { pythonWith } from '../testing/python.ts';
+import { CLIENTS } from './testing/clients.ts';
 
 const KEY = 'AKIAIOSFODNN7EXAMPLE';
 const root = realpathSync(mkdtempSync(join(tmpdir(), 'obpe-real-')));
@@ -19,7 +19,7 @@ const data = join(root, 'data');
 const at = (name) => join(data, name);
 const repo = { repo_path: data };
 const DATES = { GIT_AUTHOR_DATE: '1700000000 +0000', GIT_COMMITTER_DATE: '1700000000 +0000' };
-const FASTMCP = join(PACKAGE_ROOT, 'e2e/mcp/servers/fastmcp_server.py');
+const FASTMCP = join(PACKAGE_ROOT, 'e2e/mcp/testing/fastmcp_server.py');
 
 const node = (name) => {
   const server = `@modelcontextprotocol/server-${name}`;
@@ -115,6 +115,11 @@ beforeAll(async () => {
     // Writes pass at once here.
     files[`owner/${name}.cedar`] = written.get('policies/owner/tools.cedar').replace('@approver("owners")', '');
   }
+  files['owner/fast.cedar'] += `
+    @id("staff") forbid (principal, action, resource) when { context.input has email }
+    unless { context.input.email.domain == "example.com" };
+    @id("docs") forbid (principal, action, resource) when { context.input has url }
+    unless { context.input.url.host == "docs.example.com" };`;
   // The same server under a connector that is written by hand.
   const one = (field) => ({ action: 'get', resource: field, result: { path: 'result', field } });
   upstreams.byhand = { ...upstreams.fast, connector: './byhand.yaml' };
@@ -178,10 +183,22 @@ test('a secret is masked however a file is read', async () => {
   expect(media.match(/aWQg[\w=]*/g).map(atob)).toEqual(Array(2).fill('id [REDACTED:secrets]\n'));
 });
 
+test('rules read the addresses and URLs that the importer finds, in arrays and members too', async () => {
+  const client = await CLIENTS['TypeScript 1'](`${obpe.url}/fast`);
+  const preview = async (email, url) =>
+    (await client.call('preview', { emails: ['Ann@Example.com', email], links: [{ url }] })).content[0].text;
+  expect(await preview('bo@example.com', 'https://DOCS.example.com/a/../b')).toBe(
+    'ann@example.com bo@example.com https://docs.example.com/b',
+  );
+  expect(await preview('bo@other.example', 'https://docs.example.com/')).toContain('not permitted');
+  expect(await preview('bo@example.com', 'https://docs.example.com@other.example/')).toContain('leave out the user');
+  await client.close();
+});
+
 test("FastMCP's client reads a FastMCP server's schemas and results as it does directly", async () => {
   const drive = async (targets, calls) => {
     const script = [
-      join(PACKAGE_ROOT, 'e2e/mcp/servers/fastmcp_client.py'),
+      join(PACKAGE_ROOT, 'e2e/mcp/testing/fastmcp_client.py'),
       JSON.stringify(targets),
       JSON.stringify(calls),
     ];
