@@ -18,6 +18,7 @@ const CONNECTOR = {
     large: read({ bytes: number }),
     slow: read({ steps: number, ms: number }),
     write_count: { action: 'create', resource: 'Note', result },
+    write_pid: { action: 'create', resource: 'Note', result },
   },
 };
 const POLICY = `@id("read") permit (principal, action == Action::"get", resource);
@@ -59,12 +60,40 @@ const post = (server, method, params, headers) =>
 const call = async (server, name, given = {}, headers = {}) =>
   (await post(server, 'tools/call', { name, arguments: given }, headers)).json.result;
 const value = async (...asked) => JSON.parse((await call(...asked)).content[0].text);
+const writes = (name) => journalIn(join(obpe.folder, 'journal')).filter(({ params }) => params?.name === name);
+const approve = async (hold) => {
+  await obpe.decide(hold);
+  await until(() => obpe.audit().some((line) => line.hold === hold && line.state === 'completed'));
+};
 
 test('each agent has a process that keeps its state, across a reload', async () => {
   expect(await value('tools', 'count')).toBe(1);
   await obpe.reload({ 'owner/tools.cedar': `${POLICY}\n` });
   expect([await value('tools', 'count'), await value('tools', 'count', {}, agents.headers.bob)]).toEqual([2, 1]);
   expect(obpe.audit().at(-1)).toMatchObject({ operation: 'count', outcome: 'ok' });
+});
+
+describe("an agent's session", () => {
+  const open = async () => {
+    const hello = { protocolVersion: '2025-11-25', capabilities: {}, clientInfo: { name: 'a', version: '1' } };
+    const id = (await post('tools', 'initialize', hello)).headers['mcp-session-id'];
+    return { ...agents.headers.ann, 'mcp-session-id': id };
+  };
+
+  test('has a process of its own, which ends with it, and a write that it left held is sent once', async () => {
+    const [one, other] = [await open(), await open()];
+    const counts = [];
+    for (const session of [one, one, other]) counts.push(await value('tools', 'count', {}, session));
+    expect(counts).toEqual([1, 2, 1]);
+    const pid = await value('tools', 'pid', {}, one);
+    await call('tools', 'write_pid', {}, one);
+    const { hold } = obpe.audit().at(-1);
+    await obpe.call('DELETE', '/tools', undefined, one);
+    await until(() => !isRunning(pid));
+    expect(await value('tools', 'count', {}, other)).toBe(2);
+    await approve(hold);
+    expect(writes('write_pid')).toHaveLength(1);
+  });
 });
 
 test('a server gets the environment that it is given, and little else', async () => {
@@ -130,10 +159,8 @@ test('SIGKILL leaves no process behind, and a write that was held before it is s
   expect(pids.filter(isRunning)).toEqual(pids);
   await obpe.kill();
   await obpe.restart();
-  await obpe.decide(hold);
-  await until(() => obpe.audit().some((line) => line.hold === hold && line.state === 'completed'));
-  const writes = journalIn(join(obpe.folder, 'journal')).filter(({ params }) => params?.name === 'write_count');
-  expect(writes).toHaveLength(1);
+  await approve(hold);
+  expect(writes('write_count')).toHaveLength(1);
   await until(() => !pids.some(isRunning));
 });
 
