@@ -28,6 +28,11 @@ bundle:
 check:
   enabled: true
 
+# The container of each upstream that has a `command`, by the upstream's name. For example:
+#   files: { image: mcp/filesystem, volumes: { /data: { persistentVolumeClaim: { claimName: files } } } }
+# `network`, `user`, `resources` and `imagePullPolicy` are optional.
+mcpServers: {}
+
 # Mock backends, each an upstream of the same name: jira, servicenow, github, mcp.
 mocks: [jira]
 

@@ -1,4 +1,4 @@
-// The MCP SDK's transports round large numbers, keep a message of any length and cannot use our HTTP client.
+// The MCP SDK's transports are not used, as they round large numbers and bypass our HTTP client and its limits.
 import type { JsonObject } from '../../shape/json.ts';
 import type { Fault } from '../../wire/fault.ts';
 import type { Backend, Headers } from '../../wire/http.ts';
