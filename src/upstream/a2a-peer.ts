@@ -41,7 +41,10 @@ export async function peerOf({ connection, origin }: SourceContext, backend: Bac
     throw badUpstream('the card offers no JSON-RPC interface of version 1.0');
   const [{ pathname }, base] = [new URL(url), new URL(origin).pathname.replace(/\/$/, '')];
   if (!`${pathname}/`.startsWith(`${base}/`)) throw badUpstream("the card's interface is not under the upstream's URL");
-  const peer = { path: pathname.slice(base.length), headers: HEADERS, tenant: readText(member(offered, 'tenant')) };
+  // Some peers take only the very text that their card has.
+  const version = member(offered, 'protocolVersion');
+  const headers = isOurVersion(version) ? { 'a2a-version': String(version).trim() } : HEADERS;
+  const peer = { path: pathname.slice(base.length), headers, tenant: readText(member(offered, 'tenant')) };
   peers.set(connection, { peer, expires: performance.now() + FRESH_MS });
   return peer;
 }
