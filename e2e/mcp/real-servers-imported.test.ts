@@ -219,7 +219,10 @@ test("FastMCP's client reads a FastMCP server's schemas and results as it does d
   expect(proxied.results.slice(0, -1)).toEqual(direct.results.slice(0, -1));
   expect(proxied.results.at(-1).texts).toEqual(['The backend refused the request. It said: no such column: nme']);
   expect(proxied.instructions).toBe('Ask for a number first.');
-  for (const [name, { title, annotations, inputSchema }] of Object.entries(direct.tools))
+  // An object whose members the connector declares is written out in place.
+  const { preview, ...others } = direct.tools;
+  expect(proxied.tools.preview.inputSchema.properties.links.items).toMatchObject(preview.inputSchema.$defs.Link);
+  for (const [name, { title, annotations, inputSchema }] of Object.entries(others))
     expect(proxied.tools[name]).toMatchObject({ ...(title && { title }), annotations, inputSchema });
   expect(byHand.results.slice(0, 4).map((result) => result.data)).toEqual([
     2.5,
