@@ -136,7 +136,7 @@ describe('questions', () => {
     expect(asked[0].messages[0].content.text).toBe(`Is ${MASKED} good?`);
     expect((await call('test_elicitation', { message: 'Who?' }))[0].text).toContain('"username":"ann"');
     expect(obpe.audit().slice(-3)).toMatchObject([
-      { operation: 'answer', actions: ['answer', 'get'], gate: 'permit' },
+      { event: 'message', operation: 'answer', actions: ['answer', 'get'], gate: 'permit' },
       {},
       {},
     ]);

@@ -14,7 +14,7 @@ export interface OpenQuestion {
   readonly session: string | undefined;
   readonly conversation: Conversation | undefined;
   /** Checks the answer and hands it to the server. With no result, the agent has refused. Throws a `Fault`. */
-  answer(result: JsonObject | undefined): Promise<void>;
+  answer(answering: Exchange, result: JsonObject | undefined): Promise<void>;
 }
 
 /** What is under way in this process for one agent at one upstream. */

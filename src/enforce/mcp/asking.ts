@@ -48,11 +48,11 @@ export function awaitAnswer(
     activity.questions.set(id, {
       session,
       conversation,
-      async answer(result) {
+      async answer(answering, result) {
         activity.questions.delete(id);
         let shaped: JsonObject | undefined;
         try {
-          if (result) shaped = await followUp(exchange, 'answer', (now) => shapeAnswer(now, question, result));
+          if (result) shaped = await followUp(answering, 'answer', (now) => shapeAnswer(now, question, result));
         } finally {
           settle(shaped);
         }

@@ -36,8 +36,9 @@ export class Conversation {
   readonly listener: CallListener;
   readonly reporter: Reporter;
   readonly #exchange: Exchange;
-  /** Stops the server's work, and the agent's open questions. */
+  /** Stops the server's work. */
   readonly #cancel = new AbortController();
+  /** Ends the questions that the agent can no longer answer. */
   readonly #gone = new AbortController();
   /** The operations of other calls that shared the session with this one. What the server says may be about those. */
   readonly #beside = new Set<Operation>();

@@ -19,7 +19,7 @@ import { masksOfServer } from './asides.ts';
 import { askOnStream, UNANSWERED } from './asking.ts';
 import { Backlog } from './backlog.ts';
 import { capabilitiesFor, usable } from './grants.ts';
-import { fingerprint } from './lists.ts';
+import { listChanged, ListWatch } from './list-watch.ts';
 import { mediateSubscribe, serverOf } from './named.ts';
 import { LOG, shapeLog, shapeUpdate, UPDATE } from './notifications.ts';
 import { Outbox } from './outbox.ts';
@@ -50,8 +50,8 @@ export class Listening {
   readonly #outbox: Outbox;
   readonly #backlog = new Backlog();
   readonly #stopped = new AbortController();
-  /** The lists as the agent last saw them, and those that are due to be compared. */
-  readonly #lists = new Map<ListName, string | undefined>();
+  readonly #lists: ListWatch;
+  /** The lists that wait for their turn to be compared. */
   readonly #due = new Set<ListName>();
   /** What it has subscribed to: each URI as it was sent, with its normal form. */
   readonly #uris = new Map<string, string>();
@@ -62,6 +62,7 @@ export class Listening {
     this.#exchange = exchange;
     this.client = client;
     this.id = id;
+    this.#lists = new ListWatch(exchange);
     this.#bundle = exchange.bundle.digest;
     this.#outbox = new Outbox(exchange.decision.requestId, () => this.stop());
   }
@@ -76,8 +77,7 @@ export class Listening {
     exchange.services.activities.of(exchange).streams.add(this);
     this.#stopped.signal.addEventListener('abort', () => (clearInterval(timer), stopHearing()));
     await this.#backlog.run(async () => {
-      for (const list of lists)
-        this.#lists.set(list, await fingerprint(exchange.anew({}), list).catch(() => undefined));
+      for (const list of lists) await this.#lists.add(list);
       if (!uris) return void this.#outbox.send(KEEP_ALIVE);
       const subscribed: string[] = [];
       for (const uri of uris) if (await this.#subscribe(uri)) subscribed.push(uri);
@@ -98,18 +98,15 @@ export class Listening {
     const result = { resultType: 'complete', _meta: { [SUBSCRIPTION_ID]: this.id } };
     this.#outbox.end(this.id === undefined ? undefined : resultReply(this.id, result));
     const others = activity.streamsIn(this.client);
-    for (const uri of this.#uris.keys()) {
-      if (!others.some((other) => other.#uris.has(uri)))
-        serverOf(exchange)
-          .unsubscribe(uri)
-          .catch(() => undefined);
-    }
+    const unwanted = [...this.#uris.keys()].filter((uri) => !others.some((other) => other.#uris.has(uri)));
+    void Promise.allSettled(unwanted.map((uri) => serverOf(exchange).unsubscribe(uri)));
   }
 
   async #subscribe(uri: string): Promise<boolean> {
     const subscribing = followUp(this.#exchange, 'resources/subscribe', async (now) => {
       const call = featureCall(now.upstream.connector, 'resources/subscribe', { uri });
-      return call && (await mediateSubscribe(now, call), call);
+      if (call) await mediateSubscribe(now, call);
+      return call;
     });
     const call = await subscribing.catch(() => undefined);
     if (call) this.#uris.set(String(call.arguments['uri']), String(call.fixed.get('uri')));
@@ -118,7 +115,7 @@ export class Listening {
 
   #hear(message: ServerMessage): void {
     const { method, params } = message;
-    const list = LISTS.find((one) => method === `notifications/${one}/list_changed`);
+    const list = LISTS.find((one) => method === listChanged(one));
     const relay = (shape: (now: Exchange) => Promise<JsonObject | undefined>): void =>
       this.#backlog.offer(async () => {
         const shaped = this.#outbox.isOpen && (await followUp(this.#exchange, method, shape));
@@ -137,25 +134,13 @@ export class Listening {
     return this.id === undefined || [...this.#uris.values()].some(covers);
   }
 
-  /** A change to hidden items alone is not told. */
   #compare(list: ListName): void {
     if (this.#due.has(list)) return;
     this.#due.add(list);
-    const method = `notifications/${list}/list_changed`;
-    const comparing = this.#backlog.run(async () => {
+    this.#backlog.offer(async () => {
       this.#due.delete(list);
-      if (!this.#lists.has(list) || !this.#outbox.isOpen) return;
-      const changed = await followUp(this.#exchange, method, async (now) => {
-        const seen = now.upstream.connector.features.includes('list_changed')
-          ? await fingerprint(now, list)
-          : undefined;
-        return seen === this.#lists.get(list) ? undefined : seen;
-      });
-      if (changed === undefined) return;
-      this.#lists.set(list, changed);
-      await this.#tell(method, {});
+      if (this.#outbox.isOpen && (await this.#lists.hasChanged(list))) await this.#tell(listChanged(list), {});
     });
-    comparing.catch(() => undefined);
   }
 
   async #ask(message: ServerMessage, withdrawn: AbortSignal): Promise<JsonObject> {
@@ -166,13 +151,8 @@ export class Listening {
       followUp(exchange, message.method, (now) => shapeQuestion(now, message, askerAt(now))),
     );
     const question = await shaping.catch(() => Promise.reject(UNANSWERED));
-    return askOnStream(
-      exchange,
-      question,
-      this.client,
-      this.#outbox,
-      AbortSignal.any([withdrawn, this.#stopped.signal]),
-    );
+    const signal = AbortSignal.any([withdrawn, this.#stopped.signal]);
+    return askOnStream(exchange, question, this.client, this.#outbox, signal);
   }
 
   /** Ends a stream that is not read, or whose agent or session is gone. After a reload the lists may differ. */

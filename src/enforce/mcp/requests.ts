@@ -62,7 +62,7 @@ export async function mediateRequest(exchange: Exchange, request: McpRequest, wi
     case 'answer': {
       const question = activity.questions.get(ask.question);
       if (!question || question.conversation || question.session !== client.session) throw NO_QUESTION;
-      await question.answer(ask.result);
+      await question.answer(exchange, ask.result);
       return emptyReply(202);
     }
     case 'cancel': {
@@ -70,7 +70,9 @@ export async function mediateRequest(exchange: Exchange, request: McpRequest, wi
         one.id !== undefined && canonicalJson(one.id) === canonicalJson(ask.id ?? null);
       const [calls, streams] = [activity.callsIn(client).filter(isMeant), activity.streamsIn(client).filter(isMeant)];
       // Clients of the default session choose their ids apart, so two can have the same.
-      if (calls.length + streams.length === 1) void (calls[0]?.cancel(), streams[0]?.stop());
+      if (calls.length + streams.length > 1) return emptyReply(202);
+      calls[0]?.cancel();
+      streams[0]?.stop();
       return emptyReply(202);
     }
     case 'end':
@@ -120,6 +122,6 @@ async function resume(exchange: Exchange, request: McpRequest, ask: Extract<Ask,
   const { conversation } = question;
   const reply = conversation.resume(exchange, request);
   // The call goes on without the answer, and its result says so.
-  await question.answer(result).catch(() => (conversation.questionWithheld = true));
+  await question.answer(exchange, result).catch(() => (conversation.questionWithheld = true));
   return reply;
 }
