@@ -40,6 +40,19 @@ describe('blocks beside the text', () => {
     expect((await say(ALL + MASK + named, { content })).result.content).toEqual([image, svg(MASKED), notice('audio')]);
   });
 
+  test('an image that structured content repeats needs the same permit', async () => {
+    const fields = { text: { type: 'text' }, data: { type: 'json', show: ['*'] } };
+    const connector = {
+      resources: { Page: { fields } },
+      operations: { say: { action: 'get', resource: 'Page', result: { from: 'whole' } } },
+    };
+    const data = { content: [image], table: { mimeType: 'text/csv', data: 'name,team,salary,start' } };
+    const shown = async (policy) =>
+      (await say(policy, { content: [image], data }, { connector })).result.structuredContent;
+    expect(await shown(ALL)).toEqual(data);
+    expect(await shown(ALL + MASK)).toEqual({ ...data, content: [{ ...image, data: '[REDACTED]' }] });
+  });
+
   test('a hidden resource leaves no trace', async () => {
     const files = [{ uri: 'file:///private/pay', name: 'pay', body: 'salaries' }];
     expect((await librarySite(ALL + ONLY_DOCS, { files }).tool('browse')).result.content).toEqual([text('Files:')]);

@@ -121,7 +121,7 @@ export function createLibrary(initial = {}) {
         return { content: [text('Files:'), ...files.map(link), ...files.map(embedded)] };
       case 'say':
         tell(...(script.messages ?? []));
-        return { content: script.content ?? [text('Said.')] };
+        return { content: script.content ?? [text('Said.')], structuredContent: script.data };
       case 'server/discover':
         return missing(-32601);
       default:

@@ -3,7 +3,7 @@ import type { McpRequest } from '../../call/mcp.ts';
 import type { PlacedBlock, Shaped } from '../../call/protocol.ts';
 import { isFeatureResource } from '../../codecs/mcp/operations.ts';
 import { annotationsOf } from '../../codecs/mcp/records.ts';
-import { member, type Json, type JsonObject } from '../../shape/json.ts';
+import { isObject, member, type Json, type JsonObject } from '../../shape/json.ts';
 import { Fault } from '../../wire/fault.ts';
 import { MODERN } from '../../wire/mcp.ts';
 import type { Exchange } from '../exchange.ts';
@@ -15,6 +15,7 @@ import { shapeBlock, withheld } from './content.ts';
 import { Conversation } from './conversation.ts';
 import { usable } from './grants.ts';
 import { isUnchanged } from './grounds.ts';
+import { withoutUnreadBytes } from './inline-bytes.ts';
 import { mediateFeatureList } from './lists.ts';
 import { mediatePrompt, mediateResourceRead, mediateSubscribe, mediateUnsubscribe, serverOf } from './named.ts';
 
@@ -49,7 +50,7 @@ export function prepareCall(exchange: Exchange, request: McpRequest, call: Call,
       await askForLogs(exchange, request);
       const result = await mediate(exchange, tapped);
       await checkStillAllowed(exchange, call);
-      shaped = isFeature ? result : { ...result, blocks: await shapeBlocks(exchange, conversation) };
+      shaped = isFeature ? result : await withBlocks(exchange, conversation, result);
       return shaped;
     } finally {
       await conversation.reporter.flush(shaped !== undefined);
@@ -75,6 +76,15 @@ async function checkStillAllowed(exchange: Exchange, call: Call): Promise<void> 
   const done = call.operation.kind === 'write' ? 'The call was done. ' : '';
   const message = `${done}Policy has changed since the call began, so its result is withheld.`;
   throw new Fault('conflict', message, { why: 'policy has changed since the call began' });
+}
+
+async function withBlocks(exchange: Exchange, conversation: Conversation, result: Shaped): Promise<Shaped> {
+  const { call } = conversation;
+  const blocks = await shapeBlocks(exchange, conversation);
+  const [record] = result.records;
+  if (call.operation.from !== 'whole' || !isObject(record?.['data'])) return { ...result, blocks };
+  const origin = { source: call.operation.name, patterns: masksOfCall(exchange, call) };
+  return { ...result, blocks, records: [await withoutUnreadBytes(exchange, record, origin)] };
 }
 
 /** The blocks of a tool's result that are not text. In a list that can hide rows, even a notice could tell of one. */

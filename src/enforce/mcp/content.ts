@@ -151,7 +151,7 @@ async function shapeMedia(
 }
 
 /** Masks cannot read such bytes. So where any would act on text, the permit must name `download`. */
-async function planDownload(
+export async function planDownload(
   exchange: Exchange,
   type: 'Resource' | 'Media',
   raw: JsonObject,
