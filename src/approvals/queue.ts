@@ -74,9 +74,9 @@ export function decidedAt({ state, decisions, routes, expires_at }: HoldSummary)
 function matches(hold: HoldSummary, { q, ...chosen }: QueueFilter): boolean {
   const given: Readonly<Record<string, string>> = chosen;
   if (Object.entries(FACETS).some(([name, of]) => given[name] && !of(hold).includes(given[name]))) return false;
-  if (q.trim() === '') return true;
+  if (q.trim() === '' || q.trim() === hold.id) return true;
   const text = [
-    ...[hold.id, hold.agent, hold.on_behalf_of, hold.upstream, verbs(hold), subject(hold), hold.title, ...hold.preview],
+    ...[hold.agent, hold.on_behalf_of, hold.upstream, verbs(hold), subject(hold), hold.title, ...hold.preview],
     ...hold.reasons.flatMap(({ rule, reason }) => [rule, reason]),
     ...hold.decisions.flatMap(({ approver, comment }) => [approver, comment]),
   ]

@@ -17,11 +17,11 @@ export interface Piece {
   readonly kind?: (typeof KINDS)[number] | undefined;
 }
 
-/** Splits a text into what can be shown as it is, and what a reader would miss. */
-export function reveal(text: string): Piece[] {
+/** Splits a text into what can be shown as it is, and what a reader would miss. One that `goesOn` is followed by more. */
+export function reveal(text: string, goesOn = false): Piece[] {
   const pieces: Piece[] = [];
   let from = 0;
-  for (const { 0: found, index, groups } of text.matchAll(SPECIAL)) {
+  for (const { 0: found, index, groups } of (goesOn ? `${text}.` : text).matchAll(SPECIAL)) {
     const kind = KINDS.find((name) => groups?.[name] !== undefined);
     if (!kind) continue;
     if (index > from) pieces.push({ text: text.slice(from, index) });

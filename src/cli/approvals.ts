@@ -13,6 +13,7 @@ interface ClientOptions {
 interface DecisionOptions extends ClientOptions {
   readonly digest?: string;
   readonly comment?: string;
+  readonly tellAgent?: boolean;
 }
 
 /** `obpe approvals`: the service alone, and the clients of its API. */
@@ -39,9 +40,11 @@ export function approvalsCommand(): Command {
   client('approve <id>', 'approve a held call')
     .requiredOption('--digest <digest>', 'the digest that `show` printed')
     .option('--comment <text>', 'a note for other approvers')
+    .option('--tell-agent', 'let the agent read the comment too')
     .action((id: string, options: DecisionOptions) => decide(id, 'approve', options));
   client('reject <id>', 'reject a held call')
     .option('--comment <text>', 'a note for other approvers')
+    .option('--tell-agent', 'let the agent read the comment too')
     .action((id: string, options: DecisionOptions) => decide(id, 'reject', options));
   return approvals;
 }
@@ -65,7 +68,7 @@ async function list(options: ClientOptions & { all?: boolean }): Promise<void> {
 async function decide(id: string, verdict: DecisionInput['verdict'], options: DecisionOptions): Promise<void> {
   const client = connect(options);
   const digest = options.digest ?? (await client.show(id)).digest;
-  const { state } = await client.decide(id, { verdict, digest, comment: options.comment ?? '' });
+  const { state } = await client.decide(id, { verdict, digest, comment: options.comment ?? '', tell_agent: options.tellAgent });
   console.log(
     printable(`${id}: ${state === 'pending' ? 'your approval is recorded; another route must approve too' : state}`),
   );

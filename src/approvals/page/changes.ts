@@ -109,7 +109,9 @@ function request(
   const given =
     (besideChanges || typeof tool !== 'string' ? undefined : member(params, 'arguments')) ?? jsonOrText(text);
   const any = text !== '' && !(isObject(given) && Object.keys(given).length === 0);
-  const target = typeof tool === 'string' ? `Tool ${tool}` : `${method} ${path.slice(0, MAX_PATH)}`;
+  // Beside changes, the query holds only these arguments and the fields that are read back.
+  const route = (besideChanges ? path.replace(/\?.*/s, '') : path).slice(0, MAX_PATH);
+  const target = typeof tool === 'string' ? `Tool ${tool}` : `${method} ${route}`;
   return h`<section class="request">${(any || !besideChanges) && h`<h2>${besideChanges ? 'Also sent' : 'What is sent'}</h2>`}
     <p class="target"><code>${shown(target)}</code></p>
     ${any && h`<div class="side">${canvas.one(given)}</div>`}

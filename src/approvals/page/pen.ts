@@ -58,9 +58,9 @@ export class Pen {
   }
 
   /** Text, word by word. The same word in another `style` differs. With `fold`, long unchanged stretches are folded. */
-  text(text: string, style = '', fold = false): Html {
+  text(text: string, { style = '', fold = false, goesOn = false }): Html {
     const runs: { changed: boolean; pieces: Piece[] }[] = [];
-    for (const piece of reveal(text)) {
+    for (const piece of reveal(text, goesOn)) {
       for (const token of piece.kind ? [piece.text] : (piece.text.match(TOKEN) ?? [])) {
         const changed = this.differs(style + token) === true;
         const last = runs.at(-1);

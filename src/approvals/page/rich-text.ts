@@ -43,15 +43,16 @@ export function drawDocument(document: JsonObject, pen: Pen): Html {
 }
 
 function children(content: Json | undefined, parent: string, pen: Pen): Html {
-  return h`${[content ?? []].flat().map((node) => drawNode(node, parent, pen))}`;
+  const nodes = [content ?? []].flat();
+  return h`${nodes.map((node, at) => drawNode(node, parent, pen, at < nodes.length - 1))}`;
 }
 
-function drawNode(node: Json, parent: string, pen: Pen): Html {
+function drawNode(node: Json, parent: string, pen: Pen, goesOn: boolean): Html {
   const type = member(node, 'type');
   if (!isObject(node) || typeof type !== 'string') return spelt('data', { value: node }, pen);
   const { content, text, marks } = node;
   if (type === 'text' && typeof text === 'string' && Object.keys(without(node, 'type', 'text', 'marks')).length === 0)
-    return drawText(text, marks, pen);
+    return drawText(text, marks, pen, goesOn);
   const own = without(node, 'type', 'attrs', ...(Array.isArray(content) ? ['content'] : []));
   const attributes = isObject(node['attrs'])
     ? { ...node['attrs'], ...prefixed(own) }
@@ -90,9 +91,9 @@ function holdsOnly(tag: string, content: readonly Json[]): boolean {
   return content.length > 0 && content.every(fits);
 }
 
-function drawText(text: string, given: Json | undefined, pen: Pen): Html {
+function drawText(text: string, given: Json | undefined, pen: Pen, goesOn: boolean): Html {
   const marks = [given ?? []].flat();
-  let drawn = pen.text(text, marks.length > 0 ? canonicalJson(marks) : '');
+  let drawn = pen.text(text, { style: marks.length > 0 ? canonicalJson(marks) : '', goesOn });
   const notes: Html[] = [];
   for (const mark of marks) {
     const type = String(member(mark, 'type'));
@@ -111,8 +112,8 @@ function drawLeaf(type: string, attributes: JsonObject, pen: Pen): Html {
     pen.atom(token, h`<span class="leaf">${shown(words)}${chip(type, without(attributes, ...said))}</span>`);
   if (type === 'hardBreak')
     return h`${pen.atom(token, h`<span class="faint" data-sign="⏎"></span>${details(attributes)}`)}<br>`;
-  if (type === 'date' && /^\d{1,14}$/.test(String(timestamp)) && typeof timestamp === 'string')
-    return lead(new Date(Number(timestamp)).toISOString().replace('T00:00:00.000Z', ''));
+  if (type === 'date' && /^[1-9]\d{0,13}$/.test(String(timestamp)) && typeof timestamp === 'string')
+    return lead(new Date(Number(timestamp)).toISOString().replace('T00:00:00.000Z', ''), 'timestamp');
   // The backend shows the name of the id, whatever the text says.
   if (type === 'mention' && typeof id === 'string' && Object.hasOwn(pen.people, id)) return lead(`@${pen.people[id]}`);
   if (['mention', 'emoji', 'status'].includes(type) && typeof text === 'string') return lead(text, 'text');

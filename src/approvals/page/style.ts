@@ -124,7 +124,7 @@ section h2 { margin-bottom: 8px; }
 .side.alone, .steps { grid-column: 1 / -1; }
 .steps li { display: flex; align-items: baseline; gap: 8px; }
 .steps .tag { margin: 0; flex: none; }
-.sent { display: flex; gap: 6px; font-size: 12px; color: var(--soft); }
+.sent { display: flex; flex-wrap: wrap; gap: 0 6px; font-size: 12px; color: var(--soft); }
 .sent span { flex: none; }
 .adjusted { font-size: 15px; padding: 8px 12px; border-radius: 10px; background: var(--wait-bg); display: grid; gap: 2px; }
 .target { color: var(--soft); }

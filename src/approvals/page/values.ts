@@ -93,7 +93,7 @@ function isSimple(value: Json): boolean {
 function drawValue(value: Json, pen: Pen, whole = false): Html {
   if (value === '' || value === null)
     return pen.atom(String(value), h`<span class="none">${value === '' ? 'empty' : 'none'}</span>`);
-  if (typeof value === 'string') return h`<div class="text" dir="auto">${pen.text(value, '', whole)}</div>`;
+  if (typeof value === 'string') return h`<div class="text" dir="auto">${pen.text(value, { fold: whole })}</div>`;
   if (isDocument(value)) return drawDocument(value, pen);
   if (Array.isArray(value) && value.length > 0) {
     const short = value.every((one) => typeof one === 'string' && isSimple(one) && !one.includes('\n'));
