@@ -165,7 +165,7 @@ describe('a hold', () => {
     const fields = { priority: { name: 'Highest' }, assignee: { accountId: 'u-2' } };
     const id = await site.hold('PUT', 'issue/ENG-1', { fields, update: { labels: [{ remove: 'urgent' }] } });
     const link = await until(() => announced.map((text) => text.split(' ').at(-1)).find((url) => url.endsWith(id)));
-    const page = await visit(link, { viewport: { width: 760, height: 800 } });
+    const page = await visit(link, { viewport: { width: 760, height: 1180 } });
     await inspect(page, 'sign-in');
     await signIn(page, 'okta-sam');
     await inspect(page, 'hold');

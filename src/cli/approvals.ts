@@ -68,7 +68,12 @@ async function list(options: ClientOptions & { all?: boolean }): Promise<void> {
 async function decide(id: string, verdict: DecisionInput['verdict'], options: DecisionOptions): Promise<void> {
   const client = connect(options);
   const digest = options.digest ?? (await client.show(id)).digest;
-  const { state } = await client.decide(id, { verdict, digest, comment: options.comment ?? '', tell_agent: options.tellAgent });
+  const { state } = await client.decide(id, {
+    verdict,
+    digest,
+    comment: options.comment ?? '',
+    tell_agent: options.tellAgent,
+  });
   console.log(
     printable(`${id}: ${state === 'pending' ? 'your approval is recorded; another route must approve too' : state}`),
   );
