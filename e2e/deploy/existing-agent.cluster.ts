@@ -152,6 +152,7 @@ describe('in gateway mode', () => {
       ...page,
       egress: { hosts: [model.replace('api', '*')] },
       persistence: { enabled: false },
+      check: { enabled: false },
     };
     const agent = { container: ownRoots, pod: { volumes: [rootsVolume] } };
     await space.install({ ...values, config: { ...values.config, ...config }, agent }, { release: 'shared' });

@@ -119,7 +119,9 @@ lifecycle:
       command:
         - bash
         - -c
-        - sleep 15; while ((SECONDS < 50)) && grep -qsE '^ *[0-9]+. [0-9A-F]+:{{ printf "%04X" (int .Values.ports.envoy) }} [0-9A-F:]+ 01 ' /proc/net/tcp{,6}; do sleep 1; done
+        {{- $ports := printf "%04X" (int .Values.ports.envoy) }}
+        {{- if include "obpe.waitsForHosts" . }}{{ $ports = printf "(%s|%04X)" $ports (include "obpe.egressPort" . | int) }}{{ end }}
+        - sleep 15; while ((SECONDS < {{ sub (include "obpe.gatewayGrace" .) 10 }})) && grep -qsE '^ *[0-9]+. [0-9A-F]+:{{ $ports }} [0-9A-F:]+ 01 ' /proc/net/tcp{,6}; do sleep 1; done
 {{- end }}
 volumeMounts:
   - { name: obpe-socket, mountPath: /run/obpe }

@@ -100,6 +100,12 @@ ports: {{ uniq $ports | toJson }}
 {{- end }}
 {{- end }}
 
+{{/* Not empty when a gateway pod that is ending lets a model finish its reply. On SQLite, no pod would serve meanwhile. */}}
+{{- define "obpe.waitsForHosts" }}{{ if and .Values.egress.hosts .Values.config.store }}true{{ end }}{{ end }}
+
+{{/* The seconds that a gateway pod has to end. */}}
+{{- define "obpe.gatewayGrace" }}{{ ternary 60 610 (empty (include "obpe.waitsForHosts" .)) }}{{ end }}
+
 {{/* Runs beside Envoy, in either mode. */}}
 {{- define "obpe.container.resolver" -}}
 {{- $network := include "obpe.network" . | fromYaml }}

@@ -15,7 +15,7 @@
   {{- $roles = append $roles "canary" }}
   {{- $first = append $first (include "obpe.container.canary" . | fromYaml) }}
 {{- end }}
-{{- $pod := dict "terminationGracePeriodSeconds" 60 "initContainers" $first "containers" $containers }}
+{{- $pod := dict "terminationGracePeriodSeconds" (include "obpe.gatewayGrace" . | int) "initContainers" $first "containers" $containers }}
 {{- if (.Values.config.identity).token_review }}{{ $_ := set $pod "serviceAccountName" (print (include "obpe.name" .) "-gateway") }}{{ end }}
 {{- if and .Values.persistence.enabled (not .Values.config.store) }}
   {{- $roles = append $roles "store" }}
