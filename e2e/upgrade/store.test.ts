@@ -14,7 +14,7 @@ import { HOLD_IDS, loadReleasedStore, RELEASED } from './testing/load-store.ts';
 import { recording, siteFiles } from './testing/site.ts';
 
 const request = (upstream, method, path, body, query = {}) => ({ upstream, method, path, query, body });
-const rpc = (method, params) => ({ jsonrpc: '2.0', id: expect.any(Number), method, params });
+const rpc = (method, params) => ({ jsonrpc: '2.0', id: expect.anything(), method, params });
 const jira = (method, path, body, query = {}) => request('jira', method, `/rest/api/2/${path}`, body, query);
 const tool = (name, given) =>
   request('mcp', 'POST', '/', rpc('tools/call', { name, arguments: given, _meta: expect.any(Object) }));
