@@ -188,16 +188,17 @@ describe('a session', () => {
     await obpe.reload({
       'owner/fixture.hide.cedar': `@id("no") forbid (principal, action, resource is Resource) when { resource.uri == "${WATCHED}" };`,
     });
-    heard.length = 0;
-    await call('announce_changes');
-    await until(
-      () => updates().length > 0 && heard.some(({ method }) => method === 'notifications/resources/list_changed'),
-    );
+    // Updates from before the reload may still be on their way. The first for a new subscription comes after them all.
+    const [visible, last] = ['test://static-text', 'test://static-binary'];
+    await client.subscribeResource({ uri: last });
+    for (const round of [1, 2]) {
+      await call('announce_changes');
+      await until(() => updates().filter((uri) => uri === last).length === round);
+    }
+    expect(updates().slice(-3)).toEqual([last, visible, last]);
+    await until(() => heard.some(({ method }) => method === 'notifications/resources/list_changed'));
     // The server says that its tools have changed, and this agent's have not.
-    expect([...new Set(heard.map(({ method, params }) => params?.uri ?? method))].sort()).toEqual([
-      'notifications/resources/list_changed',
-      'test://static-text',
-    ]);
+    expect(heard.map(({ method }) => method)).not.toContain('notifications/tools/list_changed');
     await obpe.reload({ 'owner/fixture.hide.cedar': null });
   });
 

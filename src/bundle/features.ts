@@ -14,9 +14,9 @@ let declared: unknown;
 
 /** A connector as it was written, with the resources of its `features`. It can label their fields. */
 export function withFeatureResources(written: unknown, report: Report): unknown {
-  if (!isMapping(written) || written['dialect'] !== 'mcp' || !Array.isArray(written['features'])) return written;
+  if (!isMapping(written) || written['dialect'] !== 'mcp' || !('features' in written)) return written;
   declared ??= parseYaml(readSource(join(PACKAGE_ROOT, 'connectors/dialects/mcp.yaml'))).value;
-  const resources = [...featureActions(written['features']).keys()].map((name) => {
+  const resources = [...featureActions([written['features']].flat()).keys()].map((name) => {
     const [base, own] = [at(declared, name), at(at(written, 'resources'), name)];
     const keys = Object.keys(own).filter((key) => !(OWN_KEYS[name] ?? ['fields']).includes(key));
     const fields = Object.entries(at(own, 'fields')).filter(
