@@ -92,6 +92,18 @@ test('a question is withdrawn when its call ends', async () => {
   await until(() => question.aborted);
 });
 
+test('a log goes to no call while one that hears none is in flight, as it may be about that one', async () => {
+  const session = serve()();
+  const [ofCall, ofSession] = [[], []];
+  const log = () => session.call('log', {}, { onNotification: ({ method }) => ofCall.push(method) });
+  session.listen(backend, { onNotification: ({ method }) => ofSession.push(method) });
+  await log();
+  session.call('silent').catch(() => undefined);
+  await until(() => received('tools/call').length === 2);
+  await log();
+  expect([ofCall, ofSession]).toEqual([['notifications/message'], ['notifications/message']]);
+});
+
 test('an idle process is ended, unless someone listens', async () => {
   const open = serve({ mcp: { idle_timeout: '50ms' } });
   const listened = open('bob');

@@ -24,6 +24,7 @@ test.each([
   [{ command: 'npx -y server' }, 'must be a list of the program and its arguments'],
   [{ command: [''] }, 'must begin with a program'],
   [{ command: ['server', '--port', 80] }, 'in quotes'],
+  [{ command, env: { DEBUG: true } }, 'in quotes'],
   [{ command, env: { 'A=B': 'c' } }, 'must be the name of a variable'],
   [{ command, credential: { file: 'a' } }, 'give a `command` its `env`'],
   [{ url, env: {} }, 'is only for a `command`'],

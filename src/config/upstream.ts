@@ -46,7 +46,7 @@ export const upstreamSchema = z
     env: z
       .record(
         z.string().regex(/^[A-Za-z_]\w*$/, 'must be the name of a variable'),
-        z.union([word, secretSchema], { error: `${IN_QUOTES}, and give a secret as \`file\` or \`env\`` }),
+        z.union([word, ...secretSchema.options], { error: `${IN_QUOTES}, and give a secret as \`file\` or \`env\`` }),
       )
       .optional()
       .describe('The environment of `command`. A value is text, or a secret.'),

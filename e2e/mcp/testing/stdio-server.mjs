@@ -33,6 +33,7 @@ const TOOLS = {
     }
     return 'ok';
   },
+  log: () => send({ method: 'notifications/message', params: { level: 'info', data: 'Hello' } }) ?? 'ok',
   announce: () => send({ method: 'notifications/resources/updated', params: { uri: 'note:1' } }) ?? 'ok',
   ask() {
     send({ id: 'question', method: 'elicitation/create', params: { message: 'Who?' } });

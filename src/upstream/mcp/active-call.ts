@@ -27,6 +27,8 @@ export class ActiveCall {
   readonly handlers: Handlers;
   /** The id of the request in flight, which is also its progress token. */
   id: number | undefined;
+  /** Whether it runs a tool, a prompt or a resource, and not only lists them. */
+  runs = false;
   timedOut = false;
   readonly #control = new AbortController();
   readonly #idle: NodeJS.Timeout;

@@ -63,6 +63,7 @@ export class Client {
     const { calls } = this.#context.inbox;
     const ask = (input?: JsonObject): Promise<Outcome> =>
       this.ask(backend, call, method, { ...params, ...input }, mirrors);
+    call.runs = RUNS.has(method);
     calls.add(call);
     try {
       const first = await ask();

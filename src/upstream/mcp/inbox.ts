@@ -56,8 +56,8 @@ export class Inbox {
       call?.handlers.onNotification?.(message);
     } else if (method !== ACKNOWLEDGED) {
       const isLog = method === 'notifications/message';
-      const call = own?.handlers.onNotification ? own : this.#newestWith('onNotification');
-      const toCall = call && (call === own || isLog || this.listeners.size === 0);
+      const call = own ?? this.#newestWith('onNotification');
+      const toCall = call?.handlers.onNotification && (call === own || isLog || this.listeners.size === 0);
       for (const { onNotification } of toCall ? [call.handlers] : [...this.listeners]) onNotification?.(message);
     }
   }
@@ -94,8 +94,13 @@ export class Inbox {
     throw new RpcFault({ code: METHOD_NOT_FOUND, message: 'Not supported' });
   }
 
-  /** Where all messages share one stream, nothing says which call a log or a question belongs to. */
+  /**
+   * Where all messages share one stream, nothing says which call a log or a question belongs to. It may be that of a
+   * call that hears none, such as a look-up of a hidden record, and must then not pass under another call's rules.
+   */
   #newestWith(handler: keyof Handlers): ActiveCall | undefined {
-    return [...this.calls].findLast(({ handlers }) => handlers[handler]);
+    const calls = [...this.calls];
+    if (calls.some(({ runs, handlers }) => runs && !handlers[handler])) return undefined;
+    return calls.findLast(({ handlers }) => handlers[handler]);
   }
 }
