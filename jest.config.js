@@ -5,6 +5,6 @@ export default {
   transform: { '\\.m?[jt]s$': ['@swc/jest', { jsc: { target: 'es2023' } }] },
   // Jest loads CommonJS, and these packages ship only as ES modules.
   transformIgnorePatterns: [
-    '/node_modules/(?!(jose|pkce-challenge|openid-client|oauth4webapi|oauth2-mock-server|is-plain-obj|@octokit|before-after-hook|universal-user-agent|json-with-bigint|content-type)/)',
+    '/node_modules/(?!(jose|openid-client|oauth4webapi|oauth2-mock-server|is-plain-obj|@octokit|before-after-hook|universal-user-agent|json-with-bigint|content-type)/)',
   ],
 };

@@ -6,7 +6,7 @@ import { LoadError, suggest, type Problem } from '../connector/problem.ts';
 import { compileApprovers } from '../policy/approvers.ts';
 import type { Findings } from '../policy/compile.ts';
 import type { AttributeType } from '../policy/principal.ts';
-import type { Bundle, TierPolicy, Upstream } from './bundle.ts';
+import { isMcp, type Bundle, type TierPolicy, type Upstream } from './bundle.ts';
 import { loadConnector } from './connectors.ts';
 import { attempt, DISK, displayName, Reading, type Files } from './files.ts';
 import { agentFiles, ownerFiles } from './layout.ts';
@@ -14,7 +14,7 @@ import { loadPrincipals, type Principals } from './principals.ts';
 import { compileTier, type Vocabulary } from './tier.ts';
 
 /** The part of the configuration that names a bundle's files. */
-export type BundleConfig = Pick<Config, 'file' | 'principals' | 'policies' | 'upstreams'>;
+export type BundleConfig = Pick<Config, 'file' | 'principals' | 'policies' | 'upstreams' | 'mcpEndpoints'>;
 
 export interface Compiled {
   /** The bundle, unless there are `errors`. */
@@ -58,6 +58,8 @@ export function compileBundle(
     if (loaded) upstreams.set(upstream.name, { name: upstream.name, config: upstream, ...loaded });
   }
 
+  errors.push(...foreignMembers(config, upstreams));
+
   const names = config.upstreams.map(({ name }) => name);
   const listed = (folder: string | undefined): string[] =>
     (folder && attempt(errors, () => reading.list(folder))) || [];
@@ -75,6 +77,20 @@ export function compileBundle(
       ? { digest: digestOf(reading), principals, upstreams, owner, agents, broken, approvers, warnings }
       : undefined;
   return { bundle, errors, agentErrors, reading };
+}
+
+/** The upstreams that an MCP endpoint names, and that have another dialect. */
+function foreignMembers({ file, mcpEndpoints }: BundleConfig, upstreams: ReadonlyMap<string, Upstream>): Problem[] {
+  return mcpEndpoints.flatMap(({ name, members }) =>
+    members
+      .flatMap((member) => upstreams.get(member.upstream.name) ?? [])
+      .filter((upstream) => !isMcp(upstream))
+      .map((upstream) => ({
+        file: displayName(file),
+        message: `the endpoint \`${name}\` names \`${upstream.name}\`, which is no MCP server`,
+        help: `its connector has the dialect \`${upstream.written.dialect}\``,
+      })),
+  );
 }
 
 /** Why an upstream's address does not suit its connector. A backend that repeats a query in its links would show a key. */

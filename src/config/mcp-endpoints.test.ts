@@ -21,6 +21,7 @@ test.each([
   [{ all: { upstreams: [] } }, 'must name an upstream'],
   [{ all: { upstreams: ['flies'] } }, 'did you mean `files`?'],
   [{ all: { upstreams: ['files', 'files'] } }, 'already has a server named `files`'],
+  [{ all: { upstreams: ['jira'] } }, 'the endpoint `all` names `jira`, which is no MCP server'],
   [{ files: { upstreams: ['files'] } }, '`/files` already leads to `files`'],
   [{ a: { upstreams: ['files'] }, b: { prefix: '/a/', upstreams: ['files'] } }, '`/a` already leads to `a`'],
   [{ all: { prefix: '/.obpe', upstreams: ['files'] } }, 'must be a path'],

@@ -3,6 +3,8 @@ import { StreamableHTTPClientTransport } from '@modelcontextprotocol/sdk/client/
 import { CreateMessageRequestSchema, ElicitRequestSchema } from '@modelcontextprotocol/sdk/types.js';
 
 const WORDS = { prompt: 'Name a colour.', message: 'Who are you?', resourceUri: 'test://given', arg1: 'a', arg2: 'b' };
+/** What `obpe` puts before a server's own error text. */
+const BEFORE_ERROR = 'The backend refused the request. It said: ';
 const given = (names) => Object.fromEntries(names.map((name) => [name, WORDS[name]]));
 
 /** The suite checks only the shape of an answer. This gives the answers themselves, with all that came meanwhile, by request. */
@@ -22,7 +24,7 @@ export async function answersOf(url) {
   const answers = new Map();
   const note = async (name, asking) => {
     const answer = await asking.catch((error) => ({ error: error.message }));
-    answers.set(name, JSON.parse(JSON.stringify({ answer, heard: heard.splice(0) })));
+    answers.set(name, JSON.parse(JSON.stringify({ answer, heard: heard.splice(0) }).replace(BEFORE_ERROR, '')));
     return answer;
   };
   await note('instructions', Promise.resolve(client.getInstructions()));
