@@ -22,6 +22,7 @@ const extending = (connector, policy = READ) => [
   { [OWNER]: policy, 'jira.yaml': { version: 1, extends: 'jira', ...connector } },
   { upstreams: { jira: { ...JIRA, connector: './jira.yaml' } } },
 ];
+const running = (keys) => [READ, { upstreams: { jira: { connector: 'mcp', command: ['a'], ...keys } } }];
 const issue = (changed, policy) => extending({ resources: { Issue: changed } }, policy);
 
 const load = (given) => (Array.isArray(given) ? setOf(...given) : setOf(given));
@@ -165,6 +166,8 @@ test.each([
     'the pattern `code` changes',
   ],
   ['a backend', READ, [READ, { upstreams: { jira: { ...JIRA, url: 'https://other.example.com' } } }], '`url` changes'],
+  ['a command', running({ command: ['a'] }), running({ command: ['b'] }), '`command` changes'],
+  ['its environment', running({}), running({ env: { ROOT: '/' } }), '`env` changes'],
   [
     'the identity',
     READ,

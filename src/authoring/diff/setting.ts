@@ -110,6 +110,9 @@ function compareUpstreams(old: Upstream | undefined, now: Upstream): Change[] {
     Object.keys(from).filter((key) => Object.hasOwn(to, key) && !isDeepStrictEqual(from[key], to[key]));
   const settings = ({ written: { dialect, links, options }, config }: Upstream) => ({
     url: config.url.href,
+    command: config.stdio?.command,
+    // A secret's path depends on the folder that each side is in.
+    env: Object.entries(config.stdio?.env ?? {}).map(([name, value]) => [name, typeof value === 'string' && value]),
     dialect,
     links,
     options,
