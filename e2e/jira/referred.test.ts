@@ -5,6 +5,8 @@ import { IN_ENG, jiraSite, permit, told } from './testing/site.ts';
 
 const ISSUES = permit('issues', 'list get update', '', IN_ENG);
 const PROJECTS = '@id("projects") permit (principal, action, resource is Project) when { resource.key == "ENG" };\n';
+const MASKED_PROJECTS = `@pattern_mask_fields("name,boards,versions,components") @pattern_mask_rules("secrets") ${PROJECTS}`;
+const KEY = 'AKIAIOSFODNN7EXAMPLE';
 const forbid = (resource, when) =>
   `@id("no_${resource}") forbid (principal, action, resource is ${resource}) when { ${when} };\n`;
 const CONNECTOR = {
@@ -69,12 +71,16 @@ beforeAll(async () => {
       cloud: { connector: './site.yaml', url: cloud.url },
       datacenter: { connector: './site.yaml', url: datacenter.url },
       plain: { connector: 'jira', url: cloud.url },
+      'masked-cloud': { connector: './site.yaml', url: cloud.url },
+      'masked-datacenter': { connector: './site.yaml', url: datacenter.url },
     },
     files: {
       'site.yaml': CONNECTOR,
       'owner/cloud.cedar': rules,
       'owner/datacenter.cedar': rules,
       'owner/plain.cedar': ISSUES + PROJECTS,
+      'owner/masked-cloud.cedar': ISSUES + MASKED_PROJECTS,
+      'owner/masked-datacenter.cedar': ISSUES + MASKED_PROJECTS,
     },
   });
 });
@@ -118,6 +124,40 @@ describe.each(['cloud', 'datacenter'])('with rules on links and sprints, on %s',
     for (const jql of ['sprint IS EMPTY', 'NOT sprint = 1', 'sprint = Layoffs', 'issue IN linkedIssues(ENG-1)'])
       expect([jql, (await alike(search(jql))).status]).toEqual([jql, 403]);
     expect((await alike('agile/1.0/board/1/backlog')).status).toBe(403);
+  });
+});
+
+describe.each(['cloud', 'datacenter'])('with masks on a project and no rule on sprints, on %s', (site) => {
+  const get = (path) => obpe.call('GET', `/masked-${site}/rest/${path}`);
+  const name = `Use ${KEY}`;
+  beforeEach(() => {
+    const history = [{ field: 'components', from: null, to: name, author: 'u-1', created: '2026-03-04T00:00:00.000Z' }];
+    mocks[site].reset({
+      ...data(false),
+      projects: [{ id: '10000', key: 'ENG', name, lead: 'u-lead' }],
+      sprints: [{ id: '1', name: 'Open', goal: name, board: '1', state: 'active' }],
+      components: [{ id: '1', name, project: 'ENG' }],
+      versions: [{ id: '1', name, project: 'ENG' }],
+      issues: [issue(1, { customfield_10020: ['1'], components: [name], fixVersions: [name], history })],
+    });
+  });
+
+  test.each(['api/2/issue/ENG-1?expand=changelog', 'api/2/search?jql=sprint=1&fields=*all&expand=changelog'])(
+    'each copy has the masks of its original: %s',
+    async (path) => {
+      const { text, json } = await get(path);
+      const { fields, changelog } = json.issues?.[0] ?? json;
+      expect(text).not.toContain(KEY);
+      for (const copy of [fields.customfield_10020, fields.project, fields.components, fields.fixVersions, changelog])
+        expect(JSON.stringify(copy)).toContain('Use [REDACTED:secrets]');
+    },
+  );
+
+  test('a query cannot test a guess at a masked name', async () => {
+    const guesses = ['sprint', 'project', 'component', 'fixVersion'].map((field) => `${field} = "${name}"`);
+    for (const jql of [...guesses, 'fixVersion ~ "Use AK*"'])
+      expect([jql, (await get(search(jql))).status]).toEqual([jql, 403]);
+    expect(keys(await get(search('sprint = Open AND project = ENG AND fixVersion = 1')))).toEqual(['ENG-1']);
   });
 });
 

@@ -28,6 +28,8 @@ export interface Term<N = unknown> {
   readonly values: readonly NamedValue<N>[];
   /** It is true only of the rows that have one of `values`, each of which is an id. */
   readonly byIds?: boolean | undefined;
+  /** It compares with a text by a part of it or by order, so that text is not among `values`. */
+  readonly inexact?: boolean | undefined;
   /** It counts only the visible ones of the records that meet this condition. `QueryPlugin.among` names them. */
   readonly amongVisible?: N | undefined;
   /** The backend matches more rows than the agent means. `QueryPlugin.overmatches` tells which. */

@@ -6,9 +6,10 @@ import { maskValue } from '../shape/mask-value.ts';
 import type { Pattern } from '../shape/patterns.ts';
 import { PLACEHOLDER, type View } from '../shape/view.ts';
 import { Owners } from './belongs-to.ts';
+import { copiedMasks } from './copied-masks.ts';
 import type { Exchange } from './exchange.ts';
 import { People } from './people.ts';
-import { referredAreRestricted } from './referred.ts';
+import { byId, referredAreRestricted } from './referred.ts';
 
 type Cleared = ReadonlyMap<Json, readonly Pattern[]>;
 
@@ -32,7 +33,7 @@ export function withVisibleChanges(
     const visibility = parent?.get(field.name);
     if (!visibility || (namesOtherRecord(field) && !cleared?.has(change))) return [];
     const isUser = field.shape.kind === 'object' && field.shape.personal;
-    const patterns = [...visibility.patterns, ...(cleared?.get(change) ?? [])];
+    const patterns = [...visibility.patterns, ...copiedMasks(exchange, field), ...(cleared?.get(change) ?? [])];
     const shaped = { ...change };
     for (const key of changes.values) {
       const given = member(change, key);
@@ -85,7 +86,7 @@ export async function clearedChanges(
 function linkOf({ embeds: [embedded], refersTo }: Field): BelongsTo | undefined {
   const resource = embedded ?? (refersTo?.field === undefined ? refersTo?.resource : undefined);
   const fields = embedded === undefined ? ['name'] : [];
-  return resource === undefined ? undefined : { resource, ids: [['id']], fields, resources: new Map() };
+  return resource === undefined ? undefined : byId({ name: resource }, fields);
 }
 
 /** A change to an issue's sprints has all of their ids in one text. */

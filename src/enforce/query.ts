@@ -77,7 +77,7 @@ export function checkQuery(exchange: Exchange, call: Call, rows: Predicate, view
     MAX_NAMED_VALUES,
     'values',
   );
-  for (const { values } of terms) checkNames(exchange, values);
+  for (const term of terms) checkNames(exchange, term);
   checkReferredReads(exchange, call, where, opaque);
   for (const term of terms) paths.push(...term.reads);
 

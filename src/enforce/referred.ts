@@ -77,7 +77,7 @@ export async function judgeReferred(
 }
 
 /** How `{ id }` names a record of this resource. */
-export function byId({ name }: Resource, fields: readonly string[] = []): BelongsTo {
+export function byId({ name }: Pick<Resource, 'name'>, fields: readonly string[] = []): BelongsTo {
   return { resource: name, ids: [['id']], fields, resources: new Map() };
 }
 

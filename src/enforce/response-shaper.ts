@@ -7,6 +7,7 @@ import { maskValue } from '../shape/mask-value.ts';
 import type { Pattern } from '../shape/patterns.ts';
 import type { FieldVisibility, View } from '../shape/view.ts';
 import { shapeRecord, type Shaper } from './shape-record.ts';
+import { withCopiedMasks } from './copied-masks.ts';
 import { entriesAreRestricted, withVisibleEntries } from './entries.ts';
 import type { Exchange } from './exchange.ts';
 import { withMaskedSize } from './file-size.ts';
@@ -50,8 +51,11 @@ export class ResponseShaper implements Shaper {
     const related = await planRelated(exchange, this.#call, records);
     this.#related = related;
     exchange.decision.enter('shape');
+    // The rows of a list share one array of fields.
+    const shown = new Map<Passed['fields'], Passed['fields']>();
     const shaped = records.map(({ raw, fields }) => {
-      const record = shapeRecord(raw, fields, this);
+      if (!shown.has(fields)) shown.set(fields, withCopiedMasks(exchange, fields));
+      const record = shapeRecord(raw, shown.get(fields) ?? [], this);
       const masked = patterns.length > 0 ? maskValue(record, patterns) : record;
       return markReleased(isObject(masked) ? masked : {});
     });
@@ -90,7 +94,7 @@ export class ResponseShaper implements Shaper {
     const shown = fields?.filter(
       ({ field }) => !this.#isJudged(resource, field) && !referredAreRestricted(this.#exchange, field),
     );
-    return shown && shapeRecord(record, shown, this);
+    return shown && shapeRecord(record, withCopiedMasks(this.#exchange, shown), this);
   }
 
   /** Whether a field's entries are shaped one by one. Files are, as they take their parent's masks. */

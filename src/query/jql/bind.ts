@@ -20,7 +20,7 @@ const EPICS = newTerm('issuetype', '=', { kind: 'text', value: 'Epic' });
 const indexes = new WeakMap<Resource, ReadonlyMap<string, Field>>();
 
 /** The field that has this name in JQL, in any case. */
-export function fieldCalled(resource: Resource, name: string): Field | undefined {
+function fieldCalled(resource: Resource, name: string): Field | undefined {
   let index = indexes.get(resource);
   if (!index) {
     const all = [...resource.fields.values()];
@@ -113,6 +113,7 @@ function bindClause(clause: Clause, context: QueryContext, negated: boolean): Qu
   return {
     ...namingTerm(native, context.resource, reads),
     byIds: (clause.operator === '=' || clause.operator === 'in') && membersOf(clause.operand).every(isId),
+    inexact: /[~<>]/.test(clause.operator),
     amongVisible: native.kind === 'term' && asksForEpic(native) ? EPICS : undefined,
   };
 }
