@@ -62,6 +62,44 @@ describe('the task table', () => {
     expect(pages.flatMap(numbers)).toEqual(numbers(await where.get('task')));
   });
 
+  describe('paged in order', () => {
+    const page = (of, sysparm_query, sysparm_offset, sysparm_limit = 5) =>
+      of.get('task', { sysparm_query, sysparm_offset, sysparm_limit, sysparm_fields: 'number' });
+
+    test.each(['ORDERBYnumber', 'ORDERBYDESCpriority'])('costs no more for a late page: %s', async (query) => {
+      const whole = numbers(await page(where, query, 0, 1000));
+      let rows = 0;
+      const answer = (response) => ((rows += JSON.parse(String(response.body)).result.length), response);
+      const counting = site(TWO_KINDS, { answer });
+      const [got, costs] = [[], []];
+      for (let offset = 0; offset < whole.length; offset += 5, rows = 0) {
+        const reply = await page(counting, query, offset);
+        expect(reply.headers['x-total-count']).toBe(String(whole.length));
+        got.push(...numbers(reply));
+        costs.push(rows);
+      }
+      expect(got).toEqual(whole);
+      expect(whole.length).toBeGreaterThan(80);
+      expect(Math.max(...costs.slice(4))).toBeLessThan(50);
+    });
+
+    test('keeps to a cap', async () => {
+      const capped = site(TWO_KINDS.replace('permit', '@cap_limit("30") permit'));
+      const got = [];
+      for (const sysparm_offset of [0, 30, 60, 90]) got.push(...numbers(await capped.get('task', { sysparm_offset })));
+      expect(got).toEqual(numbers(await where.get('task')));
+    });
+
+    test('gives the rows at the offset when the list has shifted', async () => {
+      const shifting = site(TWO_KINDS);
+      const first = numbers(await page(shifting, 'ORDERBYnumber', 0, 40));
+      const { data } = shifting.mock;
+      data.change_request = data.change_request.filter(({ number }) => number !== first[0]);
+      const now = numbers(await page(shifting, 'ORDERBYnumber', 0, 1000));
+      expect(numbers(await page(shifting, 'ORDERBYnumber', 40, 40))).toEqual(now.slice(40, 80));
+    });
+  });
+
   test('is held if one table is, and answers once that is approved', async () => {
     const held = site(permit('Incident') + permit('Problem', '@approver("leads")', 'true'), {
       config: { store: newStore() },

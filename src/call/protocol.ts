@@ -96,6 +96,18 @@ export interface InnerCalls {
   /** False if policy refuses this agent every call of the operation. */
   mayCall(operation: Operation): boolean;
   send(request: WireRequest): Promise<Reply>;
+  /** Where a page ended, if this agent's is still remembered. */
+  pageEnd(key: string): Promise<MergedPageEnd | undefined>;
+  notePageEnd(key: string, end: MergedPageEnd): void;
+}
+
+/** Where a page of several merged lists ended. */
+export interface MergedPageEnd {
+  /** How many rows of each list come before that place. */
+  readonly taken: readonly number[];
+  readonly limit: number;
+  /** The count of all rows, while it can be taken to hold, and when it began by `performance.now()`. */
+  readonly counted: { readonly total: number | undefined; readonly since: number } | undefined;
 }
 
 /** What a protocol knows of a request. */

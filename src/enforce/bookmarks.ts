@@ -10,8 +10,8 @@ const SHARED_MS = 3_600_000;
 const FRESH_MS = 60_000;
 
 /** Where a page of a list ended. */
-export interface PageEnd {
-  readonly bookmark: Bookmark;
+export interface PageEnd<Place = Bookmark> {
+  readonly bookmark: Place;
   /** What was known of the whole list: its visible rows if they could be counted, and the backend's own count. */
   readonly counts?: { readonly total?: number | undefined; readonly backendTotal?: number | undefined } | undefined;
   /** When the counting began, by this process's `performance.now()`. */
@@ -33,7 +33,7 @@ export class Bookmarks {
   }
 
   /** `share` puts it in the store too, for other replicas. The reply does not wait for that. */
-  put(key: string, end: PageEnd, share: boolean): void {
+  put(key: string, end: PageEnd<unknown>, share: boolean): void {
     const text = JSON.stringify(end);
     if (text.length > MAX_ONE) return;
     this.#forget(key);
@@ -45,7 +45,7 @@ export class Bookmarks {
     if (share) this.#shared?.put(key, JSON.stringify({ bookmark: end.bookmark }), SHARED_MS).catch(() => undefined);
   }
 
-  async get(key: string, shared: boolean): Promise<PageEnd | undefined> {
+  async get<Place = Bookmark>(key: string, shared: boolean): Promise<PageEnd<Place> | undefined> {
     const text = this.#kept.get(key) ?? (shared ? await this.#shared?.get(key).catch(unlessStoreError) : undefined);
     return text === undefined ? undefined : JSON.parse(text);
   }
@@ -56,7 +56,7 @@ export class Bookmarks {
   }
 
   /** Whether the rows before a page's end, and its counts, can be taken to be as they were. */
-  isFresh(upstream: string, { since }: PageEnd): boolean {
+  isFresh(upstream: string, { since }: PageEnd<unknown>): boolean {
     if (since === undefined) return false;
     return since > performance.now() - FRESH_MS && since > (this.#lastWrites.get(upstream) ?? -Infinity);
   }

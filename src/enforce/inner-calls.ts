@@ -1,8 +1,9 @@
 // A composite request, such as a batch, has no power of its own: each request that it makes is a call of the same agent.
-import type { Composite } from '../call/protocol.ts';
+import type { Composite, InnerCalls, MergedPageEnd } from '../call/protocol.ts';
 import type { Reply } from '../wire/http.ts';
 import { printTarget } from '../wire/target.ts';
 import type { AgentRequest } from '../wire/transport.ts';
+import { digest } from './digest.ts';
 import type { Exchange } from './exchange.ts';
 import { staticPermissions } from './permissions.ts';
 
@@ -16,6 +17,7 @@ export function mediateComposite(exchange: Exchange, composite: Composite, media
   // Once a write is made, an audit log that fails must not turn the reply into a refusal.
   if (request.method !== 'GET') services.auditWrite(decision);
   return composite.run({
+    ...pageEndsOf(exchange),
     prefix,
     maxBytes: services.limits.bodyBytes,
     mayCall: ({ action = '', resource }) => staticPermissions(exchange.slice(action, resource)) !== undefined,
@@ -25,4 +27,22 @@ export function mediateComposite(exchange: Exchange, composite: Composite, media
       return mediate({ ...request, method, path, headers: [...trace, ...headers], body });
     },
   });
+}
+
+function pageEndsOf({ services, bundle, principal, upstream }: Exchange): Pick<InnerCalls, 'pageEnd' | 'notePageEnd'> {
+  const { bookmarks, limits } = services;
+  const own = (key: string): string => digest([bundle.digest, principal.name, upstream.name, key]);
+  return {
+    async pageEnd(key) {
+      const end = await bookmarks.get<Omit<MergedPageEnd, 'counted'>>(own(key), true);
+      if (!end) return undefined;
+      const { bookmark, counts, since = 0 } = end;
+      const isFresh = bookmarks.isFresh(upstream.name, end);
+      return { ...bookmark, counted: isFresh ? { total: counts?.total, since } : undefined };
+    },
+    notePageEnd(key, { counted, ...bookmark }) {
+      const isDeep = bookmark.taken.reduce((sum, rows) => sum + rows, 0) > limits.scanRows / 2;
+      bookmarks.put(own(key), { bookmark, counts: { total: counted?.total }, since: counted?.since }, isDeep);
+    },
+  };
 }

@@ -8,11 +8,10 @@ import { parseAgentJson } from '../../wire/json.ts';
 import { cite, jsonReply } from '../../wire/message.ts';
 import { parseTarget, under } from '../../wire/target.ts';
 import { noRoute } from '../http/decode.ts';
+import { BUDGET_MS } from '../inner-replies.ts';
 import { routeOf, type TableRoute } from './inner.ts';
 
 const MAX_REQUESTS = 1000;
-/** No request is begun after this, so that the reply comes before Envoy gives up and the agent learns what was done. */
-const BUDGET_MS = 25_000;
 
 const idSchema = z.union([z.string().max(200), z.number()]).transform(String);
 const batchSchema = z.strictObject({

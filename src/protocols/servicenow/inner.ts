@@ -7,10 +7,10 @@ import { NO_BODY, type Headers, type Reply, type WireRequest } from '../../wire/
 import { parseUpstreamJson } from '../../wire/json.ts';
 import { recordsOf } from '../../wire/message.ts';
 import type { Target } from '../../wire/target.ts';
+import { noticesOf } from '../inner-replies.ts';
 
 /** Under `@cap_limit` a list comes in several pages. */
 const MAX_PAGES = 20;
-const NOTICES = ['obpe-incomplete', 'obpe-omitted'];
 
 /** `/api/now[/v1|/v2]/{api}/{table}/{id}` */
 export interface TableRoute {
@@ -19,9 +19,19 @@ export interface TableRoute {
   readonly id: string | undefined;
 }
 
+/** The rows from `from` up to `offset`, and then a page of `limit`. */
+export interface Span {
+  readonly from?: number;
+  readonly offset: number;
+  readonly limit: number;
+  readonly uncounted?: boolean;
+}
+
 export interface Rows {
   readonly rows: readonly JsonObject[];
-  /** `undefined` if they are too many to count. */
+  /** How many rows come before these. */
+  readonly from: number;
+  /** `undefined` if they are not counted, or are too many to count. */
   readonly total: number | undefined;
   readonly more: boolean;
   /** The most rows that policy allows in one reply, if that is fewer than were asked for. */
@@ -49,28 +59,27 @@ export async function readRows(
   calls: InnerCalls,
   table: string,
   query: Target['query'],
-  { offset, limit }: { offset: number; limit: number },
+  { from = 0, offset, limit, uncounted = false }: Span,
 ): Promise<Rows | Reply> {
   let rows: JsonObject[] = [];
   let cap = Infinity;
   for (let pages = 0; pages < MAX_PAGES; pages++) {
-    const wanted = offset + Math.min(limit, cap) - rows.length;
+    const wanted = offset + Math.min(limit, cap) - from - rows.length;
     const paging = {
-      sysparm_offset: String(rows.length),
+      sysparm_offset: String(from + rows.length),
       sysparm_limit: String(wanted),
-      sysparm_no_count: 'false',
-      sysparm_suppress_pagination_header: 'true',
+      sysparm_no_count: String(uncounted),
+      sysparm_suppress_pagination_header: 'false',
     };
     const reply = await calls.send(tableRequest(table, undefined, withParameters(query, paging)));
     if (reply.status !== 200) return reply;
     const page = recordsOf(member(parseUpstreamJson(reply.body), 'result'));
     rows = rows.concat(page);
-    const count = Number(reply.headers['x-total-count']);
-    const more = count > rows.length;
+    const more = reply.headers['link']?.includes('>;rel="next"') === true;
     if (more && page.length < wanted) cap = page.length;
-    if (more && cap > 0 && rows.length < offset + Math.min(limit, cap)) continue;
-    const notices = Object.fromEntries(Object.entries(reply.headers).filter(([name]) => NOTICES.includes(name)));
-    return { rows, total: 'obpe-total' in reply.headers ? undefined : count, more, cap, notices };
+    if (more && cap > 0 && from + rows.length < offset + Math.min(limit, cap)) continue;
+    const total = uncounted || 'obpe-total' in reply.headers ? undefined : Number(reply.headers['x-total-count']);
+    return { rows, from, total, more: more || (total ?? 0) > from + rows.length, cap, notices: noticesOf(reply) };
   }
   throw badRequest(
     `The query needs more than ${MAX_PAGES} pages of \`${table}\`. Narrow it, or query that table alone.`,
