@@ -175,10 +175,10 @@ forms:
       notifyUsers: &notify { type: boolean, default: true, input: notify_users }
     query:
       returnIssue: { role: returns, type: boolean, default: false }
+      expand: *unserved
       <<: &overrides
         overrideScreenSecurity: &override { type: boolean, forbidden: "gets round the backend's rules" }
         overrideEditableFlag: *override
-    ignore: [expand]
   transition: { <<: *write, writes: transition, result: false, status: 204 }
   assign: { <<: *write, writes: value, result: false, status: 204 }
   delete:
@@ -192,8 +192,7 @@ forms:
     <<: *write
     uses: [comments/one]
     writes: entry
-    query: { <<: *overrides, notifyUsers: *notify }
-    ignore: [expand]
+    query: { <<: *overrides, notifyUsers: *notify, expand: *unserved }
     show: [id, self]
 
   # Jira does not say which issue an attachment is on. `issue` is our own parameter, which the links carry.
@@ -228,7 +227,7 @@ forms:
   attachment_content/datacenter: { <<: *bytes, route: 'GET /attachment/{id}/', base: /secure }
 
   # An entry of any other field, such as a worklog.
-  write_entry: { <<: *write, writes: entry, ignore: [expand], show: [id, self] }
+  write_entry: { <<: *write, writes: entry, query: { expand: *unserved }, show: [id, self] }
   # The routes of Jira Software that do one thing to each of a list of issues.
   move:
     base: /rest/agile/1.0

@@ -109,6 +109,17 @@ describe.each(['cloud', 'datacenter'])('on %s', (site) => {
     expect((await get(`api/2/${path}`)).warningMessages).toEqual([expect.stringContaining(named)]);
   });
 
+  test('`expand` on a write renders the masked reply, and says what it leaves out', async () => {
+    const comment = await call('POST', 'api/2/issue/ENG-1/comment?expand=renderedBody,properties', { body: 'a < b' });
+    expect(comment.json).toMatchObject({
+      renderedBody: '<p>a &lt; b</p>',
+      warningMessages: [expect.stringContaining('`properties`')],
+    });
+    const work = await call('POST', 'api/2/issue/ENG-1/worklog?expand=properties', { timeSpentSeconds: 60 });
+    expect([work.status, work.json.warningMessages]).toEqual([201, [expect.stringContaining('`properties`')]]);
+    expect(JSON.stringify(mocks[site].journal.requests.at(-1))).not.toContain('expand');
+  });
+
   test('a file has the size of what the agent can read of it', async () => {
     const { attachment } = (await get('api/2/issue/ENG-1?fields=attachment')).fields;
     const { text } = await call('GET', 'api/2/attachment/content/1?issue=ENG-1');
@@ -172,6 +183,30 @@ describe.each(['cloud', 'datacenter'])('on %s', (site) => {
     for (const path of ['epic/none/issue', 'board/1/epic/none/issue'])
       expect(keys(await get(`agile/1.0/${path}`))).toEqual(['ENG-1', 'ENG-3']);
   });
+});
+
+test('`expand` on an edit that returns its issue renders the masked fields', async () => {
+  const path = '/cloud/rest/api/2/issue/ENG-1?returnIssue=true&expand=renderedFields,names';
+  const { json, text } = await obpe.call('PUT', path, { fields: { labels: ['a'] } });
+  expect(json.renderedFields.description).toContain('<p>a &lt; b</p>');
+  expect(json.warningMessages).toEqual([expect.stringContaining('`names`')]);
+  expect(text).not.toContain(KEY);
+});
+
+test.each([
+  ['includeInactive=true', 403],
+  ['includeActive=false', 403],
+  ['includeActive=true&includeInactive=false', 200],
+])('a search for users with %s is sent on, and is a %i where `active` is masked', async (given, status) => {
+  const users = (annotations) =>
+    jiraSite(`@id("users") ${annotations} permit (principal, action, resource is User);`, {
+      mock: { deployment: 'datacenter' },
+    });
+  const [open, masked] = [users(''), users('@mask_fields("active")')];
+  const path = `user/search?username=u-&${given}`;
+  expect((await open.api('GET', path)).status).toBe(200);
+  expect(open.jira.journal.requests.at(-1).query).toMatchObject(Object.fromEntries(new URLSearchParams(given)));
+  expect((await masked.api('GET', path)).status).toBe(status);
 });
 
 test('a guard on `time_spent` denies a worklog', async () => {

@@ -28,6 +28,7 @@ import { mcpSource } from '../engine/tool-binding.ts';
 import type { Leaf, Predicate } from '../plan/predicate.ts';
 import { a2aProtocol } from '../protocols/a2a/protocol.ts';
 import { httpProtocol } from '../protocols/http/protocol.ts';
+import { jiraProtocol } from '../protocols/jira/protocol.ts';
 import { mcpProtocol } from '../protocols/mcp/protocol.ts';
 import { servicenowProtocol } from '../protocols/servicenow/protocol.ts';
 import { encodedQueries } from '../query/encoded/plugin.ts';
@@ -93,7 +94,7 @@ export const DIALECTS: Readonly<Record<string, DialectDefinition>> = {
     options: routeOptionsSchema,
     field: withCommentEntries,
     written: jiraOperation,
-    plugIns: () => ({ codec: jiraCodec, language: jql }),
+    plugIns: () => ({ codec: jiraCodec, language: jql, speak: jiraProtocol }),
   }),
   servicenow: withForms('servicenow', {
     operation: tableOperationSchema,

@@ -1,7 +1,7 @@
 // What `expand` adds to a reply. All of it is made from shaped records, or from replies that policy has shaped.
 import type { Asking, Expansion, FinishedReply } from '../../call/api.ts';
 import type { Resource } from '../../connector/model.ts';
-import { argumentWith } from '../../connector/operation.ts';
+import { argumentWith, type Operation } from '../../connector/operation.ts';
 import { toTexts } from '../../connector/spelling.ts';
 import { isObject, member, type Json, type JsonObject } from '../../shape/json.ts';
 import { cite, recordsOf } from '../../wire/message.ts';
@@ -45,8 +45,7 @@ export function withExpanded(rows: Json[], call: Asking, documents: Documents): 
   if (asked.length + properties.length === 0 || (operation.kind === 'list' && !argumentWith(operation, 'expand')))
     return { rows, around: {} };
   const records = rows.filter(isObject);
-  const isIssue = argumentWith(operation, 'expand') !== undefined;
-  const served = isIssue ? servedOfIssues(records, documents) : operation.field?.search ? ['renderedBody'] : [];
+  const served = servedBy(operation, records, documents);
   const wanted = asked.filter((name) => served.includes(name));
   const warnings = [
     ...asked
@@ -55,7 +54,7 @@ export function withExpanded(rows: Json[], call: Asking, documents: Documents): 
     ...(properties.length > 0 ? ['Properties are left out of this reply.'] : []),
   ];
   const expanded = (row: JsonObject): JsonObject => {
-    if (isIssue) return expandedIssue(row, operation.resource, wanted, documents);
+    if (!operation.field) return expandedIssue(row, operation.resource, wanted, documents);
     return wanted.length > 0 && row['body'] !== undefined ? { ...row, renderedBody: htmlOf(row['body']) } : row;
   };
   return {
@@ -73,7 +72,10 @@ function given({ operation, arguments: values }: Asking, parameter: string): str
   return [...new Set(names.flatMap((name) => name.trim() || []))];
 }
 
-function servedOfIssues(issues: readonly JsonObject[], documents: Documents): string[] {
+function servedBy(operation: Operation, issues: readonly JsonObject[], documents: Documents): string[] {
+  if (operation.field) return operation.field.search ? ['renderedBody'] : [];
+  // A write is done by now, so its reply makes no further request that could fail.
+  if (!argumentWith(operation, 'expand')) return operation.kind === 'write' ? [VERSIONED, 'renderedFields'] : [];
   const described = issues.length === 0 || documents.has(FIELDS) ? DESCRIBING.map(([name]) => name) : [];
   const screens = issues.every(({ id }) => documents.has(String(id))) ? ['editmeta'] : [];
   return [...EXPANSIONS, VERSIONED, 'renderedFields', ...described, ...screens];

@@ -61,9 +61,9 @@ export function httpProtocol(api: Api, manners: Manners): Protocol {
       if (shaped.content) return fileReply(call, shaped, shaped.content);
       const rows = rowsOf(api, call, shaped, context);
       if (written && operation.each) return itemsReply(operation, rows, written, manners);
-      if (written) return writeReply(call, rows[0], shaped, context, manners);
       if (page && rows.length === 0 && call.base?.noRows === 404) return refuse(notFound('no row'));
       const finished = api.codec.finishReply?.(rows, call, shaped.expansions ?? NO_EXPANSIONS) ?? { rows, around: {} };
+      if (written) return writeReply(call, finished, shaped, context, manners);
       return page
         ? pageReply(call, finished.rows, page, context, finished.around)
         : recordsReply(operation, finished, etag);
@@ -109,7 +109,7 @@ function recordsReply(operation: Operation, { rows, around }: FinishedReply, eta
 
 function writeReply(
   call: Call,
-  row: Json | undefined,
+  { rows: [row], around }: FinishedReply,
   shaped: Shaped,
   context: RequestContext,
   manners: Manners,
@@ -125,7 +125,7 @@ function writeReply(
   if (isSilent(context.request, manners) || status === 204 || (written?.empty && !record))
     return { status, headers, body: NO_BODY };
   if (!record) return jsonReply(status, {});
-  const value = { ...(isObject(row) && row), ...(isObject(document?.value) && document.value) };
+  const value = { ...(isObject(row) && row), ...(isObject(document?.value) && document.value), ...around };
   return jsonReply(status, wrapped(operation.result ?? [], operation.upload?.list ? [value] : value), headers);
 }
 
