@@ -49,8 +49,8 @@
   backend: jira-datacenter
   case: 1
   file: enforce/response-shaper.ts
-  find: 'return shown && shapeRecord(record, shown, this);'
-  put: 'return shown ? shapeRecord(record, shown, this) : { key: record.key };'
+  find: 'return shown && shapeRecord('
+  put: 'return !shown ? { key: record.key } : shapeRecord('
 - name: dropping the whole link to a hidden record
   backend: jira-datacenter
   case: 1
@@ -407,6 +407,12 @@
   file: enforce/file-view.ts
   find: '!tells(field)'
   put: 'true'
+- name: measuring a file after its masks
+  backend: jira-attachments
+  case: 2
+  file: enforce/file-size.ts
+  find: 'maskFile(text, patterns)?.bytes.length'
+  put: stored
 - name: finding the issue of an attachment
   backend: jira-attachments
   case: 0
@@ -461,8 +467,8 @@
   backend: jira-planning-cloud
   case: 3
   file: policy/annotations.ts
-  find: '...(alike ? maskedWith : [])'
-  put: ''
+  find: ', ...alike(one)]'
+  put: ']'
 - name: fetching comments by their route for the mark of an internal note
   backend: jira-planning-datacenter
   case: 0
@@ -481,6 +487,62 @@
   file: enforce/field-descriptions.ts
   find: 'if (!refersTo) return'
   put: 'return'
+
+# Jira's copies of other records, and the names in a query
+- name: the masks of a sprint on its copy in an issue
+  backend: jira-referred-cloud
+  case: 5
+  file: enforce/copied-masks.ts
+  find: 'copied.length === 0 ||'
+  put: 'true ||'
+- name: leaving hidden sprints and links out of an issue
+  backend: jira-referred-datacenter
+  case: 0
+  file: enforce/referred.ts
+  find: 'all.map((one, at) => [one, shown[at]])'
+  put: 'all.map((one) => [one, one])'
+- name: refusing a query on sprints or links of which some are hidden
+  backend: jira-referred-cloud
+  case: 4
+  file: enforce/referred.ts
+  find: 'if (!field) return;'
+  put: 'return;'
+- name: a hidden sprint in a query like a missing one
+  backend: jira-referred-cloud
+  case: 16
+  file: enforce/referred-names.ts
+  find: 'return ownership !== undefined;'
+  put: 'return true;'
+- name: a hidden project or version in a query like a missing one
+  backend: jira-referred-datacenter
+  case: 2
+  file: enforce/referred-names.ts
+  find: 'listed.set(field, await referredNames(exchange, call, field));'
+  put: 'continue;'
+- name: 404 for the removal of a hidden link
+  backend: jira-referred-cloud
+  case: 206
+  file: enforce/write-targets.ts
+  find: 'if (!shown) throw exchange.hidden();'
+  put: ''
+- name: a hidden saved filter like a missing one
+  backend: jira-referred-cloud
+  case: 3
+  file: enforce/saved-queries.ts
+  find: "if (!record || plan?.gate !== 'permit')"
+  put: 'if (record && !plan) return record.raw.jql; if (!record)'
+- name: refusing a saved filter whose conditions are masked
+  backend: jira-referred-datacenter
+  case: 10
+  file: enforce/saved-queries.ts
+  find: '!visibility.mask && '
+  put: ''
+- name: a hidden epic like no epic
+  backend: jira-referred-cloud
+  case: 0
+  file: enforce/query-names.ts
+  find: 'await this.#nameVisibleRecords();'
+  put: ''
 
 # MCP beyond tools
 - name: the row test on each item of a resource's contents

@@ -3,7 +3,6 @@ import type { Deployment, JiraData } from '../../../../src/mocks/jira/index.ts';
 import { target, type Backend, type Step } from '../../backend.ts';
 import { RuleWriter } from '../../cedar.ts';
 import { Dice } from '../../dice.ts';
-import { SECRETS } from '../../texts.ts';
 import { issue, jiraPlanning, link, project } from './index.ts';
 import type { PlanningRules } from './rules.ts';
 
@@ -31,11 +30,8 @@ function withRules(rules: PlanningRules, dice: Dice): Rules {
     links.forbid([], when('resource.kind == "Blocks"'));
     sprints.forbid([], when('resource.state == "future"'));
   }
-  // With no rule on sprints, the issue's own field shows a sprint's goal as the site declares it.
-  const categories = Object.keys(SECRETS).join();
-  if (!hidesReferred)
-    issues.restrict(['list', 'get'], { pattern_mask_fields: 'sprint', pattern_mask_rules: categories });
   filters.grant(['list', 'get'], {}, when('resource.name != "Private"'));
+  filters.grant(['list', 'get'], { mask_fields: 'jql' }, when('resource.name == "Masked"'));
   issues.restrict(['update'], { write_guard_fields: 'time_left' });
   // Only a subtask is sure to have no hidden subtask.
   issues.forbid(['delete'], when('resource.issuetype != "Sub-task"'));
@@ -50,6 +46,7 @@ function withRules(rules: PlanningRules, dice: Dice): Rules {
 function withHidden(world: Partial<JiraData>, rules: Rules, own: Dice): Partial<JiraData> {
   const filters = [
     { id: '1', name: 'Stories', jql: 'type = Story' },
+    { id: '3', name: 'Masked', jql: `type = ${own.pick(['Story', 'Epic'])}` },
     ...own.times(0, 1, () => ({ id: '2', name: 'Private', jql: `project = ${project(own)}` })),
   ];
   const isShown = (id: string): boolean => rules.projects.includes(['ENG', 'OPS', 'SEC'][Number(id) - 1]);
@@ -89,12 +86,22 @@ function read(dice: Dice): Step {
         dice.pick([
           'filter = 1',
           'filter = 2',
+          'filter = 3',
           'sprint IS EMPTY',
           'issueLinkType = Blocks',
           '"Epic Link" IS NOT EMPTY',
         ]),
       ),
     () => get('agile', `agile/1.0/${dice.pick(['', 'board/1/'])}epic/none/issue`, { fields: 'key' }),
+    () =>
+      dice.either<Step>(
+        () => get('metadata', 'api/2/label'),
+        () => ({
+          method: 'POST',
+          path: '/rest/api/2/changelog/bulkfetch',
+          body: { issueIdsOrKeys: dice.times(1, 4, () => issue(dice)) },
+        }),
+      ),
     () =>
       dice.either(
         () => get('desk', comments, { limit: dice.int(1, 3), internal: dice.pick([false, undefined]) }),
@@ -110,6 +117,11 @@ function write(dice: Dice): [Step, Step] {
     dice.either<Step>(
       () => ({ method: 'DELETE', path: `/rest/api/2/issueLink/${link(dice)}` }),
       () => ({ method: 'DELETE', path: `/rest/api/2/issue/${name}?deleteSubtasks=${dice.chance(0.5)}` }),
+      () => ({
+        method: 'PUT',
+        path: `/rest/api/2/issue/${name}?returnIssue=true&expand=${dice.pick(EXPANSIONS)}`,
+        body: { fields: { duedate: '2026-04-01' } },
+      }),
       () => ({ method: 'POST', path: `/rest/api/2/issue/${name}/worklog`, body: { timeSpentSeconds: 60 } }),
     ),
     { method: 'GET', path: `/rest/api/2/issue/${name}?fields=issuelinks,subtasks,customfield_10020` },

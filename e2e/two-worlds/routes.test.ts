@@ -1,9 +1,9 @@
-// The two-world test says nothing of a route that it never calls. This makes no call, so it is among the quick tests.
-import { inProcess } from '../src/enforce/testing/in-process.ts';
-import { wireRequest } from '../src/protocols/intake.ts';
-import { Fault } from '../src/wire/fault.ts';
-import { BACKENDS } from './two-worlds/backends.ts';
-import { stepsOf } from './two-worlds/property.ts';
+// The two-world test says nothing of a route that it never calls.
+import { inProcess } from '../../src/enforce/testing/in-process.ts';
+import { wireRequest } from '../../src/protocols/intake.ts';
+import { Fault } from '../../src/wire/fault.ts';
+import { BACKENDS } from './backends.ts';
+import { stepsOf } from './property.ts';
 
 /** As many as `make two-worlds` runs on each backend. */
 const CASES = 834;
