@@ -21,4 +21,6 @@ test.each([
   const params = { name: 'search_issues', arguments: { jql: `key = ENG-6 AND ${term}` } };
   const { json } = await call('POST', '/mcp', { jsonrpc: '2.0', id: 1, method: 'tools/call', params });
   expect(json.result.structuredContent.issues).toHaveLength(found);
+  const notices = json.result.content.slice(1).map(({ text }) => text);
+  expect(notices).toEqual(term.includes('!~') ? ['Rows with masked text in comments may be left out.'] : []);
 });
