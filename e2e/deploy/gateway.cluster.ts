@@ -49,6 +49,7 @@ beforeAll(async () => {
   await space.install({
     mode: 'gateway',
     mocks: [],
+    check: { enabled: false },
     config: {
       identity: { jwt: { ...JWT, issuer: JSON.parse(discovery).issuer } },
       upstreams: { jira: { connector: 'jira', url: jira.url, credential: { file: '/secrets/jira/header' } } },

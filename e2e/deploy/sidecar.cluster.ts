@@ -26,7 +26,13 @@ beforeAll(async () => {
   ];
   // The NetworkPolicy lets the pod reach everything, so that what stops the agent is the firewall.
   const networkPolicy = { backends: [{}], metricsFrom: [{ podSelector: { matchLabels: { app: 'model' } } }] };
-  await space.install({ mocks: ['jira', 'mcp'], egress: { allow }, networkPolicy, config: { approvals: APPROVALS } });
+  await space.install({
+    check: { enabled: false },
+    mocks: ['jira', 'mcp'],
+    egress: { allow },
+    networkPolicy,
+    config: { approvals: APPROVALS },
+  });
   ip.agent = (await space.pods('agent'))[0].status.podIP;
 });
 

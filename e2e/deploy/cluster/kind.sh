@@ -2,12 +2,9 @@
 NAME=obpe-test
 
 set_up() {
-  together start_cluster build_images
-  step load "${TEST_IMAGES[@]}"
+  [ -e "$KUBECONFIG" ] || step create_cluster
+  together load_obpe load_postgres
 }
-
-start_cluster() { [ -e "$KUBECONFIG" ] || step create_cluster; }
-build_images() { step test_images; }
 
 create_cluster() {
   mkdir -p "$STATE"
@@ -23,5 +20,5 @@ stop() {
 }
 
 build() { docker build --tag "$1" --file "$2" "$3"; }
-load() { kind load docker-image --name $NAME "$@"; }
+load() { kind load docker-image --name $NAME "$1"; }
 enter() { "$@"; }

@@ -20,15 +20,7 @@ build() {
 containerd_images() { enter_node ctr --namespace k8s.io images "$@"; }
 
 # This format leaves the layers uncompressed.
-load() {
-  local image
-  for image; do buildah push --quiet "$image" "docker-archive:/dev/stdout:$image" | containerd_images import -; done
-}
-
-stand_in_images() {
-  has_image $NODE_IMAGE || node_stand_in
-  has_image $TOOLS_IMAGE || tools_stand_in
-}
+load() { buildah push --quiet "$1" "docker-archive:/dev/stdout:$1" | containerd_images import -; }
 
 has_image() { buildah inspect --type image "$1" >/dev/null 2>&1; }
 

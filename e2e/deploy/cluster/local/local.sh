@@ -9,21 +9,37 @@ export PATH=$PROGRAMS/kubernetes/bin:$PROGRAMS/containerd/usr/bin:$PATH
 set_up() {
   [ "$(id -u)" = 0 ] || fail 'without kind and Docker, the cluster needs root to make its namespaces'
   [ -d /sys/fs/cgroup/memory ] || fail 'the local cluster needs cgroup v1: on this machine, install kind and Docker'
+  process_one >/dev/null || forget_outdated
   together enforcer_program node_with_images
   step start_add_ons
 }
 
+# Programs and stand-in images are kept between runs, until the files that make them change.
+forget_outdated() {
+  local recipe
+  recipe=$(cat "$LOCAL"/{programs.sh,images.sh,enforcer/*} | sha256sum)$ENVOY_IMAGE
+  [ "$(cat "$OBPE_CLUSTER/recipe" 2>/dev/null)" = "$recipe" ] || rm -rf --one-file-system "$PROGRAMS" "$IMAGES"
+  echo "$recipe" >"$OBPE_CLUSTER/recipe"
+}
+
 node_with_images() {
   together debian_programs conda_programs
-  together start_cluster build_images
-  step load $TOOLS_IMAGE "${TEST_IMAGES[@]}"
+  together start_cluster build_base
+  together load_stand_ins load_obpe load_postgres
 }
 
 start_cluster() { process_one >/dev/null || step start_node; }
 
-build_images() {
-  step stand_in_images
-  step test_images
+build_base() { has_image $NODE_IMAGE || step node_stand_in; }
+
+load_stand_ins() {
+  has_image $TOOLS_IMAGE || step tools_stand_in
+  step load_tools
+}
+
+load_tools() {
+  load $TOOLS_IMAGE
+  containerd_images tag --force $TOOLS_IMAGE "$ENVOY_IMAGE"
 }
 
 # Prints the id of the cluster's process 1, if it runs.
@@ -80,7 +96,6 @@ start_node() {
 }
 
 start_add_ons() {
-  containerd_images tag --force $TOOLS_IMAGE "$ENVOY_IMAGE"
   configure_dns
   enter kubectl apply --filename "$LOCAL/add-ons.yaml"
   # These stand in for a provisioner. A volume serves one claim in the cluster's life.
