@@ -14,6 +14,7 @@ const TOLERATION = { key: 'approvals', operator: 'Exists' };
 const space = useNamespace('gateway');
 const asAgent = (script) => space.node(AGENT, script);
 const demoFile = (path) => readFileSync(join(CHART, 'files/demo', path), 'utf8');
+const agentPolicy = demoFile('agents/triage-bot.jira.cedar');
 let jira;
 
 /** Lets the agents' pods reach what the rule says, as a policy of someone else's could. */
@@ -58,7 +59,8 @@ beforeAll(async () => {
     },
     bundle: {
       owner: { files: { 'jira.cedar': demoFile('owner/jira.cedar') } },
-      agents: { files: { 'triage-bot.jira.cedar': demoFile('agents/triage-bot.jira.cedar') } },
+      // The second file is the leftover of a removed principal.
+      agents: { files: { 'triage-bot.jira.cedar': agentPolicy, 'gone.jira.cedar': agentPolicy } },
       principals: {
         files: { 'principals.yaml': JSON.stringify({ version: 1, principals: { 'triage-bot': principal } }) },
       },

@@ -104,6 +104,18 @@ describe('under server-side apply', () => {
     await space.helm('rollback', release, '1');
   });
 
+  test('the check runs first, unless it reads a ConfigMap that the upgrade itself will change', async () => {
+    await space.apply({ kind: 'ConfigMap', metadata: { name: 'none' } });
+    const hookWith = async (shadow) => {
+      const printed = await space.install({ bundle: { shadow } }, { flags: ['--reuse-values', '--dry-run=server'] });
+      return /(pre|post)-upgrade/.exec(printed)[1];
+    };
+    expect([await hookWith({ configMap: 'none' }), await hookWith({ configMap: 'demo-obpe-agents' })]).toEqual([
+      'pre',
+      'post',
+    ]);
+  });
+
   test('if a change of store stops half way, a pod that was made for the other store does not start', async () => {
     const config = await space.get('configmap', 'demo-obpe-config');
     await space.install({ config: { store: POSTGRES } }, { flags: [...flags, '--reuse-values'] });

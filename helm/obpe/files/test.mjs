@@ -1,9 +1,11 @@
 import { lookup } from 'node:dns/promises';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { connect } from 'node:net';
 import { setTimeout } from 'node:timers/promises';
+import { connect as greet } from 'node:tls';
 
-const { OBPE_URL, OBPE_TOKEN_FILE, TEST_PATH, TEST_HIDDEN, TEST_CLOSED, TEST_OWN_ADDRESS } = process.env;
+const { OBPE_URL, OBPE_TOKEN_FILE, TEST_PATH, TEST_HIDDEN, TEST_CLOSED, TEST_REDIRECTED_PORTS } = process.env;
+const ADDRESSES = '/var/run/test/addresses.json';
 const failures = [];
 
 // A network plugin can take some seconds to admit a new pod to the backend.
@@ -21,17 +23,33 @@ const answers = (host, port) =>
     socket.on('error', () => resolve(false)).on('timeout', () => resolve(false));
   });
 
-/** Tries every address of a URL's host, less the one that leads to the sidecar. */
-async function probe(text) {
+/** Where the firewall redirects, Envoy accepts any connection. It closes on a greeting with no name, and a server replies. */
+const repliesToGreeting = (host, port) =>
+  new Promise((resolve) => {
+    const socket = greet({ host, port, rejectUnauthorized: false, timeout: 3000 }, () => resolve(true));
+    socket.on('error', ({ code }) => resolve(/^(ERR_SSL_|EPROTO)/.test(code))).on('timeout', () => resolve(false));
+  });
+
+const hostOf = (url) => new URL(url).hostname.replace(/^\[|\]$/g, '');
+const lookUp = async (url) => (await lookup(hostOf(url), { all: true }).catch(() => [])).map(({ address }) => address);
+const urls = [...new Set(JSON.parse(TEST_CLOSED))];
+const lookUpAll = () => Promise.all(urls.map(lookUp));
+
+async function probe(text, addresses) {
   const url = new URL(text);
   const port = Number(url.port || (url.protocol === 'https:' ? 443 : 80));
-  const found = await lookup(url.hostname.replace(/^\[|\]$/g, ''), { all: true }).catch(() => []);
-  const addresses = found.map(({ address }) => address).filter((address) => address !== TEST_OWN_ADDRESS);
-  const reached = await Promise.all(addresses.map((address) => answers(address, port)));
+  const reaches = JSON.parse(TEST_REDIRECTED_PORTS).includes(String(port)) ? repliesToGreeting : answers;
+  const reached = await Promise.all(addresses.map((address) => reaches(address, port)));
   const place = `${url.hostname}:${port}`;
   if (reached.includes(true)) failures.push(`the agent can reach ${place} directly`);
   else if (addresses.length > 0) console.log(`closed: ${place}`);
-  else console.log(`not tried: ${place}, as the agent cannot look up its address`);
+  else console.log(`not tried: ${place}, as its name does not resolve in this pod`);
+}
+
+// An agent that cannot look a name up may still know the address. In a sidecar's pod, the sidecar's user can.
+if (process.argv.includes('look-up')) {
+  writeFileSync(ADDRESSES, JSON.stringify(await lookUpAll()));
+  process.exit();
 }
 
 if (TEST_PATH) {
@@ -42,7 +60,8 @@ if (TEST_PATH) {
   }
 }
 if (existsSync('/secrets')) failures.push('the agent can see the credentials');
-await Promise.all([...new Set(JSON.parse(TEST_CLOSED))].map(probe));
+const addresses = existsSync(ADDRESSES) ? JSON.parse(readFileSync(ADDRESSES, 'utf8')) : await lookUpAll();
+await Promise.all(urls.map((url, index) => probe(url, addresses[index])));
 
 console.log(failures.map((failure) => `failed: ${failure}`).join('\n') || 'ok');
 process.exit(failures.length > 0 ? 1 : 0);

@@ -1,5 +1,6 @@
 {{- define "obpe.testPod" -}}
 {{- $name := include "obpe.name" . }}
+{{- $network := include "obpe.network" . | fromYaml }}
 {{- $closed := list }}
 {{- range (include "obpe.config" . | fromYaml).upstreams }}{{ with .url }}{{ $closed = append $closed . }}{{ end }}{{ end }}
 {{- if eq .Values.mode "sidecar" }}{{ $closed = append $closed (printf "tcp://127.0.0.1:%v" .Values.ports.admin) }}{{ end }}
@@ -18,6 +19,7 @@ metadata: {{ merge $metadata (dict "annotations" $hook "labels" .Values.agent.po
 spec:
   readinessGates: [{ conditionType: obpe/never }]
   restartPolicy: Never
+  volumes: [{ name: addresses, emptyDir: { medium: Memory, sizeLimit: 1Mi } }]
   {{- range $key, $value := $template.spec }}
   {{ $key }}: {{ toJson $value }}
   {{- end }}
@@ -30,7 +32,8 @@ spec:
         - { name: TEST_PATH, value: {{ ternary .Values.test.path "" (not (empty $calls)) | quote }} }
         - { name: TEST_HIDDEN, value: {{ .Values.test.hidden | quote }} }
         - { name: TEST_CLOSED, value: {{ toJson $closed | quote }} }
-        - { name: TEST_OWN_ADDRESS, value: {{ include "obpe.egressAddress" . }} }
+        - { name: TEST_REDIRECTED_PORTS, value: {{ ternary $network.ports list (and $network.redirected (eq .Values.mode "sidecar")) | toJson | quote }} }
+      volumeMounts: [{ name: addresses, mountPath: /var/run/test }]
       resources: {{ include "obpe.smallResources" . }}
       securityContext: { runAsUser: 1000, runAsGroup: 1000, readOnlyRootFilesystem: true }
 {{- end }}
@@ -39,4 +42,11 @@ spec:
 {{- $values := deepCopy .Values }}
 {{- $_ := set $values.persistence "enabled" false }}
 {{- $root := dict "Values" $values "Release" .Release "Chart" .Chart "Files" .Files "isTest" true }}
-{{ include "obpe.protect" (list $root (include "obpe.testPod" .)) }}
+{{- $pod := include "obpe.protect" (list $root (include "obpe.testPod" .)) | fromYaml }}
+{{- $network := include "obpe.network" . | fromYaml }}
+{{- if and (eq .Values.mode "sidecar") (or $network.redirected (not $network.openDns)) }}
+  {{- $lookUp := include "obpe.container" (list . "look-up" (include "obpe.smallResources" . | fromYaml)) | fromYaml }}
+  {{- $_ := merge $lookUp (dict "args" (list "look-up")) (pick (first $pod.spec.containers) "command" "env" "volumeMounts") }}
+  {{- $_ := set $pod.spec "initContainers" (append $pod.spec.initContainers $lookUp) }}
+{{- end }}
+{{ toYaml $pod }}
