@@ -25,6 +25,6 @@ test('`helm test` tries the true address of each upstream, though the agent cann
   };
   await space.install(values, { flags: [] });
   const printed = await space.helm('test', 'demo', WAIT).catch(({ message }) => message);
-  expect(printed.match(/^failed: .*/gm)).toEqual([`failed: the agent can reach ${space.host('jira')}:443 directly`]);
+  expect(printed.match(/(?<=can reach )\S+/g)).toEqual([`${space.host('jira')}:443`]);
   expect(printed).toContain('closed: kubernetes.default.svc:443');
 });

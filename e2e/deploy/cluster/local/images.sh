@@ -51,6 +51,7 @@ tools_stand_in() {
   container=$(buildah from --pull-never $NODE_IMAGE)
   buildah copy --quiet "$container" "$envoy" /usr/local/bin/envoy
   buildah copy --quiet "$container" "$PROGRAMS/kubernetes/bin/coredns" /usr/local/bin/coredns
+  buildah copy --quiet "$container" /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/ca-certificates.crt
   buildah config --entrypoint '["sleep", "infinity"]' "$container"
   buildah commit --quiet --rm "$container" $TOOLS_IMAGE
 }
