@@ -97,7 +97,14 @@ test('past the scan limit there is no total, or a lower bound that says so', asy
   for (const { seed } of site.upstreams) seed(...rows(4 * SCAN_ROWS));
   const pages = await Promise.all(site.upstreams.map((upstream) => pageAt(upstream, 0, 10)));
   expect(pages.map(({ total }) => total)).toEqual([undefined, undefined, 11]);
-  expect(pages[2].headers['obpe-total']).toBe('lower-bound');
+  expect(pages.map(({ headers }) => headers['obpe-total'])).toEqual(['unknown', 'unknown', 'lower-bound']);
+  expect(pages[1].data.warningMessages).toEqual([expect.stringContaining('too many to count')]);
+});
+
+test('a page has the total wherever a count alone would', async () => {
+  datacenter.seed(...rows(SCAN_ROWS + 100));
+  const totals = [await pageAt(datacenter, 0, 50), await pageAt(datacenter, 0, 0)].map(({ total }) => total);
+  expect(totals).toEqual([320, 320]);
 });
 
 test('a count fetches no more than the rules read', async () => {

@@ -125,6 +125,24 @@ describe.each(['cloud', 'datacenter'])('with rules on links and sprints, on %s',
       expect([jql, (await alike(search(jql))).status]).toEqual([jql, 403]);
     expect((await alike('agile/1.0/board/1/backlog')).status).toBe(403);
   });
+
+  test('a list cannot be sorted by sprint', async () => {
+    for (const path of [search('project = ENG ORDER BY sprint'), 'agile/1.0/sprint/1/issue?jql=ORDER%20BY%20sprint']) {
+      const { status, text } = await alike(path);
+      expect([status, text]).toEqual([403, expect.stringContaining('cannot sort or group by it')]);
+    }
+  });
+
+  test('a link of a forbidden kind cannot be made', async () => {
+    mocks[site].reset(data(false));
+    const link = (name) =>
+      obpe.call('POST', `/${site}/rest/api/2/issueLink`, {
+        type: { name },
+        inwardIssue: { key: 'ENG-2' },
+        outwardIssue: { key: 'ENG-3' },
+      });
+    expect([(await link('blocks')).status, (await link('Relates')).status]).toEqual([403, 201]);
+  });
 });
 
 describe.each(['cloud', 'datacenter'])('with masks on a project and no rule on sprints, on %s', (site) => {

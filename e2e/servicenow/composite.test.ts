@@ -49,6 +49,45 @@ describe('the task table', () => {
     expect((await where.get('task', { sysparm_query: 'descriptionLIKEa' })).status).toBe(403);
   });
 
+  describe('where rules hide `sys_class_name`', () => {
+    const triage = '@field_group("triage")';
+    const brief = site(permit('Incident', triage) + permit('ChangeRequest', triage, 'resource.type == "normal"'));
+
+    test.each([
+      {},
+      { sysparm_query: 'sys_class_name=incident' },
+      { sysparm_query: 'sys_class_name!=incident^active=true' },
+      { sysparm_query: 'priority=1^ORsys_class_nameINproblem,change_request' },
+      { sysparm_query: 'ORDERBYsys_class_name^ORDERBYnumber' },
+      { sys_class_name: 'change_request' },
+    ])('it is still told and can be asked for: %j', async (given) => {
+      const parameters = { ...given, sysparm_fields: 'sys_class_name' };
+      const [hidden, shown] = [await brief.get('task', parameters), await where.get('task', parameters)];
+      expect(shown.json.result.length).toBeGreaterThan(0);
+      expect([hidden.json, hidden.headers['x-total-count']]).toEqual([shown.json, shown.headers['x-total-count']]);
+    });
+
+    test('one task tells it too, and its own table does not', async () => {
+      expect((await brief.get(`task/${incident(1)}`)).json.result.sys_class_name).toBe('incident');
+      expect((await brief.get(`incident/${incident(1)}`)).json.result).not.toHaveProperty('sys_class_name');
+    });
+  });
+
+  test('a label matches in the tables that have it', async () => {
+    const found = async (table, sysparm_query) => numbers(await where.get(table, { sysparm_query })).sort();
+    const [working, all] = [await found('incident', 'state=2'), await found('task', '')];
+    expect(working.length).toBeGreaterThan(0);
+    expect(await found('task', 'state=In Progress')).toEqual(working);
+    expect(await found('task', 'state!=In Progress')).toEqual(all.filter((one) => !working.includes(one)));
+    expect(await found('task', 'state=Implement')).toEqual(await found('change_request', 'state=Implement'));
+    expect((await where.get('task', { sysparm_query: 'state=Nonsense' })).status).toBe(400);
+  });
+
+  test('names the table that the backend refuses', async () => {
+    const { status, text } = await site(TWO_KINDS, { data: { deniedTables: ['change_request'] } }).get('task');
+    expect([status, text]).toEqual([403, expect.stringContaining('the table `change_request`')]);
+  });
+
   test('is refused with no kind of task in reach', async () => {
     const { status, text } = await site(permit('Group', '', 'true')).get('task');
     expect([status, text]).toEqual([403, expect.stringContaining('any kind of task')]);
@@ -177,6 +216,15 @@ describe('a JOIN', () => {
   const USERS = permit('User', '', 'true');
   const callers = (where, condition) =>
     where.get('sys_user', { sysparm_query: `active=true^JOINsys_user.sys_id=incident.caller_id!${condition}` });
+
+  test('can lead to `task`', async () => {
+    const where = site(USERS + permit('Incident'));
+    const assigned = (table) =>
+      where.get('sys_user', { sysparm_query: `JOINsys_user.sys_id=${table}.assigned_to!active=true` });
+    const { json } = await assigned('task');
+    expect(json.result.length).toBeGreaterThan(0);
+    expect(json).toEqual((await assigned('incident')).json);
+  });
 
   test('counts only the rows that the agent may list', async () => {
     const where = site(USERS + permit('Incident'));

@@ -73,11 +73,47 @@ describe('in Jira', () => {
     const reply = await one(rest);
     expect(reply.json.issues.map(({ key }) => key.slice(4)).join('')).toBe(rows);
     expect('obpe-incomplete' in reply.headers).toBe(notice);
+    expect(reply.json.warningMessages).toEqual(notice ? [expect.stringContaining('may be left out')] : undefined);
     expect(seen(await other(rest))).toEqual(seen(reply));
   });
 
   test('an order by a masked field that is no text is refused, with the cause', async () => {
     const { status, text } = await one('ORDER BY assignee');
     expect([status, text]).toEqual([403, expect.stringContaining('Sort by another field.')]);
+  });
+});
+
+describe('a count that could be too low is refused', () => {
+  const refusal = [403, expect.stringContaining('could be too low')];
+
+  test('in Jira', async () => {
+    const proxy = inProcess({
+      backends: { jira: createJiraMock() },
+      files: { 'owner/jira.cedar': masking('description', 'Issue') },
+    });
+    const count = (jql) => proxy.call('POST', '/jira/rest/api/3/search/approximate-count', { jql });
+    const total = (jql) => proxy.call('POST', '/jira/rest/api/2/search', { jql, maxResults: 0 });
+    for (const ask of [count, total]) {
+      const { status, text } = await ask('description !~ timeout');
+      expect([status, text]).toEqual(refusal);
+      expect((await ask('description ~ timeout')).status).toBe(200);
+    }
+  });
+
+  test.each([
+    ['incident', 'short_descriptionNOT LIKEa'],
+    ['incident', 'parent_incident.short_descriptionNOT LIKEa'],
+    ['sys_user', 'JOINsys_user.sys_id=incident.caller_id!short_descriptionNOT LIKEa'],
+  ])('in the statistics of %s: %s', async (table, query) => {
+    const users = '@id("users") permit (principal, action, resource is User);';
+    const { proxy } = site(masking('short_description', 'Incident') + users);
+    const count = (sysparm_query) =>
+      proxy.call(
+        'GET',
+        `/servicenow/api/now/stats/${table}?${new URLSearchParams({ sysparm_query, sysparm_count: true })}`,
+      );
+    const { status, text } = await count(query);
+    expect([status, text]).toEqual(refusal);
+    expect((await count(query.replace('NOT ', ''))).status).toBe(200);
   });
 });

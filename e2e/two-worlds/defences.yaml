@@ -507,6 +507,12 @@
   file: enforce/referred.ts
   find: 'if (!field) return;'
   put: 'return;'
+- name: refusing an order by sprints of which some are hidden
+  backend: jira-referred-cloud
+  case: 0
+  file: enforce/referred.ts
+  find: '[...arranging, ...reads]'
+  put: reads
 - name: a hidden sprint in a query like a missing one
   backend: jira-referred-cloud
   case: 16

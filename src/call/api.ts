@@ -82,6 +82,8 @@ export interface Codec {
   expansions?(call: Asking, records: readonly JsonObject[]): Expansion[];
   /** The last step for the shaped rows or entries of a read. */
   finishReply?(rows: Json[], call: Asking, expansions: ReadonlyMap<string, { readonly value: Json }>): FinishedReply;
+  /** What goes around the rows of a list, with these sentences for the agent added. */
+  withWarnings?(around: JsonObject, warnings: readonly string[]): JsonObject;
   /** The wire form of a mask's text, where the usual one would break the backend's clients. */
   placeholder?(field: Field, text: string, call: Asking): Json | undefined;
   /** For an operation with `writes`: the changes in a body, and the body that makes these changes and no others. */

@@ -1,3 +1,4 @@
+import type { Field } from '../connector/model.ts';
 import type { Argument, Operation } from '../connector/operation.ts';
 import type { Change } from '../plan/write.ts';
 import type { Json, JsonObject } from '../shape/json.ts';
@@ -95,6 +96,8 @@ export interface InnerCalls {
   readonly maxBytes: number;
   /** False if policy refuses this agent every call of the operation. */
   mayCall(operation: Operation): boolean;
+  /** Whether every reply of the operation shows this agent the field, unmasked. */
+  showsAlways(operation: Operation, field: Field): boolean;
   send(request: WireRequest): Promise<Reply>;
   /** Where a page ended, if this agent's is still remembered. */
   pageEnd(key: string): Promise<MergedPageEnd | undefined>;

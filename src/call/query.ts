@@ -150,6 +150,8 @@ export interface QueryPlugin<N = unknown> {
   among?(term: Term<N>, titles: readonly string[]): N;
   /** The query that names a saved one, with that one's text in its place. */
   inline?(saved: SavedQuery, text: string): Filter<N>;
+  /** The `chosen` texts of a query, less those of the saved ones that it names. */
+  valuesNamed?(text: string): string[];
   /** Whether a `RelatedTest` holds of a row. `visible` is the value of its field, less the hidden records. */
   holdsAmong?(test: N, visible: Json | undefined, row: JsonObject): boolean;
   /** A sentence on why the backend may have refused this term, or with none the query. It goes by the query alone. */

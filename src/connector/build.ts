@@ -133,6 +133,7 @@ function buildResource(name: string, given: ResourceFile, file: ConnectorFile, a
       given.parent !== undefined &&
       !given.named_only &&
       !Object.values(file.operations).some(({ resource }) => resource === name),
+    isLink: isLink(name, file),
     namedOnly: given.named_only,
     file: buildFile(given, fields, report),
     belongsTo:
@@ -247,4 +248,15 @@ function fieldShape(given: FieldFile, value: readonly string[], links: readonly 
     report([], 'a `json` field needs `show`', "list the sub-keys to show, or `['*']` for all of them");
   }
   return { kind: type === 'text' || type === 'link' ? type : 'scalar' };
+}
+
+/** A writable field holds such records whole, with the records that they lead to, and no operation writes one itself. */
+function isLink(name: string, { resources, operations }: ConnectorFile): boolean {
+  const fields = Object.values(resources).flatMap((one) => Object.values(one.fields));
+  return (
+    fields.some((field) => field.refers_to === name && field.embeds !== undefined && field.write !== undefined) &&
+    Object.values(operations).every(
+      ({ resource, action }) => resource !== name || action === 'get' || action === 'list',
+    )
+  );
 }

@@ -106,6 +106,8 @@ export interface Resource {
    * permit covers it, so it needs none, and only rules that name it apply to it.
    */
   readonly inherits: boolean;
+  /** It joins two records, and is created and deleted by a write to a field of theirs. Their permits cover that. */
+  readonly isLink?: boolean | undefined;
   /** Only a permit that names it grants it, so one written before the connector had it does not. */
   readonly namedOnly?: boolean | undefined;
   readonly belongsTo?: BelongsTo | undefined;

@@ -148,20 +148,25 @@ export async function findOwners(
 
 /** Throws a denial if the agent's own grants hide every owner. An empty list would say that there are no such records. */
 export function checkOwnersInReach(exchange: Exchange, link: BelongsTo | undefined): void {
-  const needed = lackedGrant(exchange, link);
+  const { needed, isMasked } = lackedGrant(exchange, link) ?? {};
   if (needed === undefined) return;
-  throw exchange.denial({ why: `the call needs ${needed}`, cause: `It needs ${needed}, which no rule gives you.` });
+  const cause = `It needs ${needed}, which ${isMasked ? 'is masked for' : 'no rule gives'} you.`;
+  throw exchange.denial({ why: `the call needs ${needed}`, cause });
 }
 
 /** What the agent would need to get any owner, if it lacks that. */
-export function lackedGrant(exchange: Exchange, link: BelongsTo | undefined, depth = 1): string | undefined {
+export function lackedGrant(
+  exchange: Exchange,
+  link: BelongsTo | undefined,
+  depth = 1,
+): { needed: string; isMasked: boolean } | undefined {
   if (link?.resource === undefined || link.optional || depth > MAX_DEPTH) return undefined;
   const owner = exchange.resource(link.resource);
   const permissions = staticPermissions(exchange.slice('get', owner));
-  const isHidden = (field: Field): boolean => !permissions || ['none', 'masked'].includes(sightOf(permissions, field));
-  const hidden = fieldsNamed(owner, link.fields).find(isHidden);
-  if (permissions && !hidden) return lackedGrant(exchange, owner.belongsTo, depth + 1);
-  return permissions && hidden ? `\`${hidden.name}\` of a \`${owner.name}\`` : `\`get\` on \`${owner.name}\``;
+  if (!permissions) return { needed: `\`get\` on \`${owner.name}\``, isMasked: false };
+  const hidden = fieldsNamed(owner, link.fields).find((one) => ['none', 'masked'].includes(sightOf(permissions, one)));
+  if (!hidden) return lackedGrant(exchange, owner.belongsTo, depth + 1);
+  return { needed: `\`${hidden.name}\` of a \`${owner.name}\``, isMasked: sightOf(permissions, hidden) === 'masked' };
 }
 
 /** The fields that must be fetched for a record to name its owners. */

@@ -64,12 +64,25 @@ export async function unlisted(
   return found;
 }
 
+/** The 400 for a value that is missing or hidden. */
+export class NoSuchValue extends Fault {
+  readonly text: string;
+  /** The field, by its name in the query language. */
+  readonly name: string;
+
+  constructor(message: string, why: string, { text, name }: { text: string; name: string }) {
+    super('bad_request', message, { why });
+    this.text = text;
+    this.name = name;
+  }
+}
+
 export function noSuchValue(exchange: Exchange, value: NamedValue): Fault {
   const { field, text = '' } = value.chosen ?? {};
   const [name = '', route] = [field?.query[0], listOf(exchange, value)?.segments.join('/')];
   const help = route === undefined ? ', or you may not see it' : `. GET ${route} lists the values`;
   const message = `The value ${cite(text)} does not exist for the field ${cite(name)}${help}.`;
-  return new Fault('bad_request', message, { why: `the query names an unknown value of \`${field?.name}\`` });
+  return new NoSuchValue(message, `the query names an unknown value of \`${field?.name}\``, { text, name });
 }
 
 /** Without the list, a value that does not exist gives no rows, as a hidden one does. That is a true answer too. */

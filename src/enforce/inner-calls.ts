@@ -20,6 +20,11 @@ export function mediateComposite(exchange: Exchange, composite: Composite, media
     ...pageEndsOf(exchange),
     prefix,
     maxBytes: services.limits.bodyBytes,
+    showsAlways({ action = '', resource }, { name }) {
+      const strictest = staticPermissions(exchange.slice(action, resource))?.strictest;
+      const visibility = strictest && exchange.view(resource, strictest).get(name);
+      return visibility !== undefined && !visibility.mask;
+    },
     mayCall: ({ action = '', resource }) => staticPermissions(exchange.slice(action, resource)) !== undefined,
     send({ method, segments, query, headers, body }) {
       const pairs = [...query].flatMap(([name, values]) => values.map((value) => [name, value] as const));

@@ -18,6 +18,7 @@ import type { Exchange } from './exchange.ts';
 import { passGate } from './gate.ts';
 import { recordRelease } from './history.ts';
 import { joinHold, readShape } from './hold.ts';
+import { checkCountable, incompleteFields } from './incomplete.ts';
 import { markChecked } from './marks.ts';
 import { MaskedSearch } from './masked-search.ts';
 import { ownOrderOf } from './order.ts';
@@ -36,8 +37,8 @@ import { readWhole, scanOver } from './whole-list.ts';
 import { Sieve } from './sieve.ts';
 
 /** A collection: the rows that pass the row test, under the annotations of every rule that applies. */
-export async function mediateList(exchange: Exchange, given: Call): Promise<Shaped> {
-  const call = given.filter?.saved ? await withSavedQueries(exchange, given) : given;
+export async function mediateList(exchange: Exchange, call: Call): Promise<Shaped> {
+  if (call.filter?.saved) return withSavedQueries(exchange, call, (whole) => mediateList(exchange, whole));
   const { decision } = exchange;
   const { resource } = call.operation;
   const slice = exchange.slice('list', resource);
@@ -63,6 +64,7 @@ export async function mediateList(exchange: Exchange, given: Call): Promise<Shap
       query: checkQuery(exchange, call, plan.rows, inheritMasks(view, inherited?.patterns)),
     };
     checkAggregate(exchange, call, view);
+    checkCountable(exchange, call, value.query);
     ledger.count([subject]);
     return {
       call,
@@ -133,17 +135,16 @@ export async function mediateList(exchange: Exchange, given: Call): Promise<Shap
       records.map((raw) => ({ raw, view, fields: shown })),
       inherited,
     );
-  const incomplete = masked?.incomplete();
   if (call.aggregate) {
-    const statistics =
+    return (
       (await plainCountOf(exchange, call, scan)) ??
-      aggregateOf(exchange, call, await shape(await readWhole(exchange, scan, 'for statistics')), scan.limit);
-    return { ...statistics, incomplete };
+      aggregateOf(exchange, call, await shape(await readWhole(exchange, scan, 'for statistics')), scan.limit)
+    );
   }
   const sorted = await order?.sort(await readWhole(exchange, scan, 'to sort by masked text or by a reference'));
   const { records, page } = await fillPage(exchange, sorted ? scanOver(scan, sorted) : scan);
   decision.counts.rows_returned = records.length;
-  return { records: await shape(records), page, incomplete };
+  return { records: await shape(records), page, incomplete: incompleteFields(exchange, query) };
 }
 
 /** Equal for calls with the same operation, arguments and query. */

@@ -1,5 +1,5 @@
 import { treeOf, type CheckedCall } from '../call/call.ts';
-import { mapLeaves, NO_ORDER, termsIn, type Query, type Term } from '../call/query.ts';
+import { NO_ORDER, termsIn, type Query, type Term } from '../call/query.ts';
 import { START, type Position } from '../call/source.ts';
 import type { Field } from '../connector/model.ts';
 import { argumentWith } from '../connector/operation.ts';
@@ -65,25 +65,6 @@ export class MaskedSearch {
 
   allows(row: JsonObject): boolean {
     return this.#allowed.has(row);
-  }
-
-  /**
-   * The masked fields that the query reads in another way than to seek text, as `!~` does. Rows that the agent could
-   * expect are then left out. It goes by the query and the masks alone, and by no row.
-   */
-  incomplete(): string[] | undefined {
-    const { language } = this.#exchange.upstream.dialect.api;
-    const { where } = this.#call.filter ?? {};
-    const read = new Set(this.#query.opaque);
-    if (where) {
-      mapLeaves(where, (leaf, negated) => {
-        if (leaf.kind === 'term' && (negated || !language?.isPositive(leaf)))
-          for (const [first] of leaf.reads) read.add(first);
-        return leaf;
-      });
-    }
-    const names = this.#scanned.flatMap(({ field }) => (read.has(field) ? field.name : []));
-    return names.length > 0 ? names : undefined;
   }
 
   /** The terms whose truth for this row could depend on what is hidden. `undefined` if more than terms do. */

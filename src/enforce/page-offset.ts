@@ -47,7 +47,7 @@ async function countRest(
   const more = promised || (await pass(exchange, scanner, 1, counts && !scan.dropsNone)).count > 0;
   if (!more || !counts) return { more, total: more ? undefined : passed };
   const stands = earlier && (promised || earlier.total === undefined);
-  return { more, total: stands ? earlier.total : await totalOf(exchange, scan, scanner, passed + 1) };
+  return { more, total: stands ? earlier.total : await totalOf(scan, scanner, passed + 1) };
 }
 
 /** To read the list again is the surest way to the right row, and is done wherever the budget allows it. */

@@ -45,6 +45,6 @@ async function pageAfter(exchange: Exchange, scan: Scan, given: string | undefin
     bookmarks.put(cursor, { bookmark: await scanner.bookmark(true) }, true);
   }
   const counted = !from && hasTotal(call) && (last || limit === 0);
-  const total = counted ? await totalOf(exchange, scan, scanner, passed) : last || limit === 0 ? undefined : passed;
+  const total = counted ? await totalOf(scan, scanner, passed) : last || limit === 0 ? undefined : passed;
   return { records, page: { limit, more: last !== undefined, cursor, total } };
 }

@@ -83,11 +83,11 @@ export function byId({ name }: Pick<Resource, 'name'>, fields: readonly string[]
 
 /**
  * Throws a denial if a list's query would tell of hidden records in such a field. It may ask for the rows that have a
- * record which it names by id, as that record is then checked. `plain` is what its arguments and its order read.
+ * record which it names by id, as that record is then checked. `plain` is what its arguments read.
  */
 export function checkReferredReads(
   exchange: Exchange,
-  { operation }: Call,
+  { operation, filter, aggregate }: Call,
   where: Query | undefined,
   plain: readonly Field[],
 ): void {
@@ -100,9 +100,13 @@ export function checkReferredReads(
       return term;
     });
   }
-  const field = reads.find((one) => referredAreRestricted(exchange, one));
+  // An order or a group goes by all of a row's records, also under a route that names one of them.
+  const arranging = [...(filter?.order.keys ?? []).map(({ path }) => path), ...(aggregate?.reads ?? [])].flat();
+  const field = [...arranging, ...reads].find((one) => referredAreRestricted(exchange, one));
   if (!field) return;
-  const use = field.embeds.length > 0 ? 'cannot use it. Read it on each row' : 'can use it only with `=` or IN and ids';
+  const compares =
+    field.embeds.length > 0 ? 'cannot use it. Read it on each row' : 'can use it only with `=` or IN and ids';
+  const use = arranging.includes(field) ? 'cannot sort or group by it' : compares;
   const cause = `Parts of \`${field.name}\` can be hidden from you, so a query ${use}.`;
   throw exchange.denial({ why: `the query reads \`${field.name}\`, of which parts are hidden`, cause });
 }

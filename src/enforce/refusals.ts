@@ -61,3 +61,11 @@ export function explainRefusal({ upstream }: Exchange, call: Call, fault: Backen
   const why = ids.length > 0 ? `${fault.why} about ${ids.map(cite).join(', ')}` : fault.why;
   return new Fault(fault.code, sentences.join(' '), { why });
 }
+
+/** The backend's 404 for a write to one field of records that were just found, as for a watcher who does not exist. */
+export function explainNotFound({ operation: { field, through } }: Call, thrown: unknown): unknown {
+  // A missing entry must read as a hidden one does.
+  if (!(thrown instanceof Fault) || thrown.code !== 'not_found' || !field || field.entries || through) return thrown;
+  const message = `The record exists, but the backend does not know what the call names for \`${field.name}\`.`;
+  return new Fault('not_found', message, { why: thrown.why, turnedAway: thrown.turnedAway });
+}

@@ -2,8 +2,9 @@
 import { NO_VALUES, treeOf, type Call } from '../call/call.ts';
 import type { Resource } from '../connector/model.ts';
 import { readField } from '../connector/value.ts';
-import { badRequest } from '../wire/fault.ts';
+import { badRequest, Fault } from '../wire/fault.ts';
 import { cite } from '../wire/message.ts';
+import { NoSuchValue } from './choices.ts';
 import type { Exchange } from './exchange.ts';
 import { recordRelease } from './history.ts';
 import { markChecked } from './marks.ts';
@@ -14,19 +15,31 @@ import { decidingFields } from './visible-records.ts';
 /** For one call, with those that the saved queries name in turn. */
 const MAX_SAVED = 10;
 
-/** The call with the conditions of each saved query in the place of its name. */
-export async function withSavedQueries(exchange: Exchange, call: Call): Promise<Call> {
+/** Runs the call with the conditions of each saved query in the place of its name. */
+export async function withSavedQueries<T>(exchange: Exchange, call: Call, run: (call: Call) => Promise<T>): Promise<T> {
   const { language, connector } = exchange.upstream.dialect.api;
   let { filter } = call;
+  /** The agent's own query, and then each saved one. */
+  const sources: { id?: string; text: string }[] = [{ text: filter?.saved?.within.text ?? '' }];
   for (let count = 0; filter?.saved; count++) {
     const { id, resource: name, field } = filter.saved;
     const resource = connector.resources.get(name);
     if (!resource || !language?.inline || exchange.screen(exchange.slice('get', resource), NO_VALUES).gate === 'deny')
       throw badRequest(`a saved filter needs \`get\` on \`${name}\`; write its conditions in the query`);
     if (count === MAX_SAVED) throw badRequest(`a query can use at most ${MAX_SAVED} saved filters`);
-    filter = language.inline(filter.saved, await readSaved(exchange, call, resource, field, id));
+    const text = await readSaved(exchange, call, resource, field, id);
+    sources.push({ id, text });
+    filter = language.inline(filter.saved, text);
   }
-  return filter === call.filter ? call : { ...call, filter };
+  try {
+    return await run({ ...call, filter });
+  } catch (thrown) {
+    if (!(thrown instanceof NoSuchValue)) throw thrown;
+    const { id } = sources.find(({ text }) => language?.valuesNamed?.(text).includes(thrown.text)) ?? {};
+    if (id === undefined) throw thrown;
+    const what = `The filter ${cite(id)} names a value of ${cite(thrown.name)} that does not exist, or that you may not see.`;
+    throw new Fault('bad_request', `${what} Write your own conditions.`, { why: thrown.why });
+  }
 }
 
 async function readSaved(

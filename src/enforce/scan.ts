@@ -50,15 +50,11 @@ export async function pass(
 }
 
 /** The number of visible rows, of which `passed` are read. `undefined` if they cannot all be counted. */
-export async function totalOf(
-  exchange: Exchange,
-  scan: Scan,
-  scanner: Scanner,
-  passed: number,
-): Promise<number | undefined> {
+export async function totalOf(scan: Scan, scanner: Scanner, passed: number): Promise<number | undefined> {
   const { backendTotal } = scanner;
   if (scan.dropsNone && backendTotal !== undefined) return Math.max(backendTotal, passed);
-  if (scanner.rowsLeft > exchange.services.limits.scanRows) return undefined;
+  // With a budget of its own, the count reaches as far as a call that asks for nothing else.
+  if (!scanner.renewBudget()) return undefined;
   let total = passed;
   const reading = { narrow: true, deadline: performance.now() + COUNT_MS };
   const stop = await scanner.read(Infinity, () => void total++, reading);

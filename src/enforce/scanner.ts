@@ -58,6 +58,8 @@ export class Scanner {
   /** The rows that were fetched at `#from`, and the first of them that is not yet read. */
   #held: { readonly page: RawPage; readonly narrow: boolean; index: number } | undefined;
   #charged = 0;
+  /** What was charged before the current budget began. */
+  #settled = 0;
   #kept = 0;
   #maxSize = MAX_FETCH_ROWS;
 
@@ -67,10 +69,13 @@ export class Scanner {
     this.#from = from;
   }
 
-  /** The backend's rows that are not yet read, if it counts them. */
-  get rowsLeft(): number {
+  /** Begins a new budget, for the rest of the list. False if the backend's own count shows that the rest cannot fit. */
+  renewBudget(): boolean {
     const { depth, skip } = this.#from;
-    return (this.backendTotal ?? 0) - depth - ((this.#held?.index ?? skip) - skip);
+    const unfetched = (this.backendTotal ?? 0) - depth - ((this.#held?.page.records.length ?? skip) - skip);
+    this.#settled = this.#charged;
+    // The request that crosses the limit is still read.
+    return unfetched <= (Math.floor(this.#exchange.services.limits.scanRows / MAX_FETCH_ROWS) + 1) * MAX_FETCH_ROWS;
   }
 
   /** Gives `each` the next `wanted` visible rows, or as many as there are. */
@@ -139,7 +144,7 @@ export class Scanner {
     { narrow, peek, deadline }: Reading,
     previous: readonly RawRecord[] = [],
   ): Promise<Stop | undefined> {
-    if (this.#charged > this.#exchange.services.limits.scanRows) return 'budget';
+    if (this.#charged - this.#settled > this.#exchange.services.limits.scanRows) return 'budget';
     if (deadline !== undefined && performance.now() > deadline) return 'budget';
     if (position.unreachable) return 'unreachable';
     const { skip, after } = this.#from;

@@ -1,6 +1,7 @@
-// A write to an entry, such as a comment, is an action on its parent. Rules that name the child can refuse or hold it too.
-import { treeOf, type Call, type CheckedCall } from '../call/call.ts';
-import { isAttribute, type Resource, type Value } from '../connector/model.ts';
+// A write to an entry, such as a comment or a link, is an action on its parent. Rules that name the child can refuse or
+// hold it too.
+import { NO_FIELDS, treeOf, type Call, type CheckedCall } from '../call/call.ts';
+import { isAttribute, type Field, type Resource, type Value } from '../connector/model.ts';
 import { readField } from '../connector/value.ts';
 import { AFTER } from '../plan/predicate.ts';
 import type { Change } from '../plan/write.ts';
@@ -18,14 +19,20 @@ import { isRead } from './write-plan.ts';
 /** The child's rules for each action that the call performs on an entry. Most policies have none. */
 export function entrySlices(exchange: Exchange, call: Call, changes = call.changes): Slice[] {
   const slices = changes.flatMap(({ field, operation }) => {
-    if (field.entries?.resource === undefined) return [];
-    const child = exchange.resource(field.entries.resource);
+    const child = childIn(exchange, field);
+    if (!child) return [];
+    if (child.isLink) return exchange.slice(operation === 'add' ? 'create' : 'delete', child);
     // For a child that has permits of its own, a new entry is a `create`.
     const isNew = operation === 'add' && !child.inherits && field.write?.action === 'update';
     const actions = [isNew ? 'create' : field.write?.action, operation === 'add' ? undefined : call.operation.action];
     return actions.flatMap((action) => (action === undefined ? [] : exchange.slice(action, child)));
   });
   return [...new Set(slices)].filter((slice) => slice.rules.length > 0 || slice.outline().rows !== true);
+}
+
+function childIn({ upstream }: Exchange, { entries, refersTo }: Field): Resource | undefined {
+  const child = upstream.connector.resources.get(entries?.resource ?? refersTo?.resource ?? '');
+  return entries || child?.isLink ? child : undefined;
 }
 
 /** Each entry that the call writes, under each of those rules. It throws 404 for a stored entry that is hidden. */
@@ -38,12 +45,12 @@ export async function entrySubjects(
   for (const change of call.changes) {
     const { field, operation } = change;
     if (parent && operation !== 'add') checkFindable(exchange, call, change, parent);
-    if (field.entries?.resource === undefined) continue;
+    const child = childIn(exchange, field);
+    if (!child) continue;
     const slices = entrySlices(exchange, call, [change]);
     if (slices.length === 0 && !entriesAreRestricted(exchange, field)) continue;
     const stored = operation === 'add' ? undefined : await storedEntry(exchange, call, change, parent ?? new Map());
     const after = operation === 'remove' ? stored : { ...stored, ...writtenEntry(call, change) };
-    const child = exchange.resource(field.entries.resource);
     if (operation !== 'remove') checkReadable(exchange, child, slices, writtenEntry(call, change));
     const row = new Map([...valuesOf(child, stored ?? after, ''), ...valuesOf(child, after, AFTER)]);
     subjects.push(...slices.map((slice) => ({ slice, input: call.input, row })));
@@ -83,7 +90,14 @@ async function lookUpEntry(exchange: Exchange, call: CheckedCall, { field }: Cha
 
 async function storedEntry(exchange: Exchange, call: CheckedCall, change: Change, parent: View): Promise<JsonObject> {
   const { field } = change;
-  if (!call.operation.entryLookUp) {
+  const { through, entryLookUp } = call.operation;
+  if (through && !field.entries) {
+    // That the link is visible was checked when its ends were found.
+    const link = await exchange.source.lookUp(call, through.lookUp, NO_FIELDS);
+    if (!link) throw notFound('the backend has no such entry');
+    return link.raw;
+  }
+  if (!entryLookUp) {
     const cause = `Rules apply to each entry of \`${field.name}\`, so one can be changed or removed only by its id.`;
     throw exchange.denial({ why: 'the rules read the entry, and the connector cannot look it up', cause });
   }
@@ -106,7 +120,8 @@ function checkReadable(exchange: Exchange, { fields }: Resource, slices: readonl
   for (const field of fields.values()) {
     if (!isRead(slices, true, field) || valueAt(entry, field.path) === undefined) continue;
     if (readField(field, entry) !== undefined) continue;
-    const cause = `A rule reads \`${field.name}\`, so give \`${field.path.join('.')}\` as a ${field.type}.`;
+    const path = [...field.path, ...(field.value[0] ?? [])].join('.');
+    const cause = `A rule reads \`${field.name}\`, so give \`${path}\` as a ${field.type}.`;
     throw exchange.denial({ why: `policy reads \`${field.name}\`, and cannot read the value`, cause });
   }
 }

@@ -15,6 +15,7 @@ import { withWholeHistory } from './messages.ts';
 import { checkParents, type Inherited } from './parents.ts';
 import { agentCondition, ownCondition } from './precondition.ts';
 import { fetchTree } from './records.ts';
+import { explainNotFound } from './refusals.ts';
 import { distinct, titleOf } from './row.ts';
 import { takeTurns } from './turn.ts';
 import { entrySlices, entrySubjects, entryToReview } from './write-entries.ts';
@@ -109,13 +110,12 @@ async function send(
   exchange.services.auditWrite(decision);
   const conditional =
     ifMatch === undefined ? request : { ...request, headers: { ...request.headers, 'if-match': ifMatch } };
-  return replyTo(
-    exchange,
-    given,
-    planned,
-    await noteEffect(exchange, () => source.write(checked, conditional, fields)),
-    inherited,
+  const result = await noteEffect(exchange, () => source.write(checked, conditional, fields)).catch(
+    (thrown: unknown) => {
+      throw targets.all.every((one) => one.record) ? explainNotFound(call, thrown) : thrown;
+    },
   );
+  return replyTo(exchange, given, planned, result, inherited);
 }
 
 /** Notes whether an approved write may have taken effect. It has not if its one and only request was turned away. */

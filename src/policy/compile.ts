@@ -97,7 +97,7 @@ function isGrantedByName(resource: Resource, action: string): boolean {
 /** A permit on a child counts whoever it is for. Otherwise one for a single agent would leave the others every record. */
 export function permitsFor(rules: readonly CompiledRule[], action: string, resource: Resource): Permits {
   const reads = action === 'get' || action === 'list';
-  if (!resource.inherits && !(reads && resource.belongsTo?.inherits)) return 'required';
+  if (!resource.inherits && !((reads || resource.isLink) && resource.belongsTo?.inherits)) return 'required';
   const isWritten = rules.some(
     (rule) => rule.grants && rule.actions.includes(action) && rule.restrictions.has(resource.name),
   );

@@ -261,3 +261,33 @@ describe('a text field that a site adds', () => {
 test('a rule on a child needs no permit beside it', () => {
   expect(warningsOf(extendedSet(READ + PUBLIC_REMARKS, remarks()).bundle)).toEqual([]);
 });
+
+describe('an action that no call performs on the resource', () => {
+  const idle = (actions, resource) =>
+    warnings(owner(READ, forbid('r', actions).replace('is Issue', `is ${resource}`)))
+      .map(({ message }) => message)
+      .filter((message) => message.includes('no call performs'));
+
+  test.each([
+    ['update', 'IssueLink', '`update`'],
+    ['list', 'IssueLink', '`list`'],
+    ['delete', 'Board', '`delete`'],
+    ['transition', 'User', '`transition`'],
+    ['create', 'Worklog', '`create`'],
+    ['create delete', 'Comment', '`create`'],
+  ])('warns: %s on %s', (actions, resource, named) => {
+    expect(idle(actions, resource)).toEqual([`\`r\` names ${named}, which no call performs on \`${resource}\``]);
+  });
+
+  test.each([
+    ['create', 'IssueLink'],
+    ['delete', 'IssueLink'],
+    ['comment', 'Comment'],
+    ['delete', 'Comment'],
+    ['update', 'Worklog'],
+    ['transition', 'Sprint'],
+    ['update', 'Project'],
+    ['download', 'Attachment'],
+    ['list get', 'IssueLink'],
+  ])('is not %s on %s', (actions, resource) => expect(idle(actions, resource)).toEqual([]));
+});

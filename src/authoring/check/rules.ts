@@ -9,12 +9,13 @@ import { protectionsOf } from '../analysis/protection.ts';
 import { exceeds, solve } from '../analysis/solve.ts';
 import { example } from '../analysis/words.ts';
 import { oddity, RETYPE } from './odd-text.ts';
+import { neverPerformed } from './performed.ts';
 import { plainLike } from './plain-like.ts';
 import { warn, type Usage, type Warning } from './warning.ts';
 
 /** What is wrong with one rule. Of a rule that has no effect, nothing more is said. */
 export function checkRule(usage: Usage): Warning[] {
-  const fatal = cannotEvaluate(usage) ?? neverMatches(usage) ?? restrictsNothing(usage);
+  const fatal = cannotEvaluate(usage) ?? neverMatches(usage) ?? neverPerformed(usage) ?? restrictsNothing(usage);
   const found = fatal ? [fatal] : [grantsByAccident(usage), notPushedDown(usage)];
   return [...found, oddText(usage), plainLike(usage)].filter((one) => one !== undefined);
 }

@@ -27,6 +27,10 @@ export const jiraCodec: Codec = {
   },
   entryFilter: entryFilterOf,
   expansions: expansionsOf,
+  withWarnings: (around, warnings) => ({
+    ...around,
+    warningMessages: [...warnings, ...toTexts(around['warningMessages'])],
+  }),
   finishReply(given, call, documents) {
     const { rows, around } = withExpanded(given, call, documents);
     return { rows: readsRequestComments(call) ? rows.map(asRequestComment) : rows, around };

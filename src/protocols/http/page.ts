@@ -62,7 +62,26 @@ export function pageReply(
   const link = Object.entries({ ...(paging.link && next && { next }), ...earlier })
     .map(([relation, target]) => `<${target}>; rel="${relation}"`)
     .join(', ');
-  return jsonReply(200, wrapped(result, rows, body), link ? { link } : undefined);
+  return jsonReply(200, wrapped(result, rows, body), {
+    ...(link && { link }),
+    ...(isUncounted(call, page) && { 'obpe-total': 'unknown' }),
+  });
+}
+
+/** What a reader of the page would otherwise take to be whole or exact. */
+export function pageWarnings(call: Call, page: PageInfo, incomplete: readonly string[] | undefined): string[] {
+  return [
+    ...(incomplete ? [`Rows with masked text in ${incomplete.join(', ')} may be left out, also from the total.`] : []),
+    ...(isUncounted(call, page)
+      ? ['More rows follow this page. They are too many to count, so there is no total.']
+      : []),
+  ];
+}
+
+/** A total in the body gets no lower bound: Python's `jira` reads it once, and stops paging there. */
+function isUncounted({ operation, page: asked }: Call, { more, total }: PageInfo): boolean {
+  const isByCursor = asked !== undefined && 'cursor' in asked.start;
+  return more && total === undefined && !isByCursor && operation.paging?.reply.has('total') === true;
 }
 
 /** A value in the place where the backend's reply has it. */

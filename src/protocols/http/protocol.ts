@@ -11,7 +11,7 @@ import { jsonReply } from '../../wire/message.ts';
 import { printTarget } from '../../wire/target.ts';
 import { decodeRequest, noRoute } from './decode.ts';
 import { fileReply } from './file.ts';
-import { pageReply, wrapped } from './page.ts';
+import { pageReply, pageWarnings, wrapped } from './page.ts';
 import { decodeUpload } from './upload.ts';
 
 /** How a backend's clients expect to be spoken to. */
@@ -64,9 +64,10 @@ export function httpProtocol(api: Api, manners: Manners): Protocol {
       if (page && rows.length === 0 && call.base?.noRows === 404) return refuse(notFound('no row'));
       const finished = api.codec.finishReply?.(rows, call, shaped.expansions ?? NO_EXPANSIONS) ?? { rows, around: {} };
       if (written) return writeReply(call, finished, shaped, context, manners);
-      return page
-        ? pageReply(call, finished.rows, page, context, finished.around)
-        : recordsReply(operation, finished, etag);
+      if (!page) return recordsReply(operation, finished, etag);
+      const warnings = pageWarnings(call, page, shaped.incomplete);
+      const around = (warnings.length > 0 && api.codec.withWarnings?.(finished.around, warnings)) || finished.around;
+      return pageReply(call, finished.rows, page, context, around);
     },
     refuse,
   };

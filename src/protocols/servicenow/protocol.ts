@@ -35,7 +35,7 @@ export function servicenowProtocol(catalog: Catalog, { operations }: Api, http: 
       if (route?.table === undefined || !['table', 'stats'].includes(route.api)) return http.decode(context);
       const own = declared.has(`table/${route.table}`) || declared.has(`${route.api}/${route.table}`);
       const decoded = own
-        ? (decodeJoin(catalog, request, route) ?? http.decode(context))
+        ? (decodeJoin(catalog, tasks, request, route) ?? http.decode(context))
         : decodeTaskCall(tasks, http, context, route);
       if (decoded) return decoded;
       const { code, message, why } = noRoute();

@@ -6,7 +6,9 @@ import type { Operation } from '../../connector/operation.ts';
 import { denied, notFound } from '../../wire/fault.ts';
 import type { Reply, WireRequest } from '../../wire/http.ts';
 import { tableRequest, withParameters, type TableRoute } from './inner.ts';
+import { callsForTasks } from './task-calls.ts';
 import { listTasks } from './task-list.ts';
+import { queryFor } from './task-query.ts';
 
 export const TASK = 'task';
 
@@ -38,18 +40,20 @@ export function decodeTaskCall(
   const action = id === undefined ? 'list' : 'get';
   return {
     name: id === undefined ? 'list_tasks' : 'task',
-    run(calls) {
+    run(inner) {
+      const calls = callsForTasks(inner, tasks);
       const open = tasks.filter(({ operations }) =>
         operations.some((one) => one.action === action && calls.mayCall(one)),
       );
       const tables = open.map((one) => one.table.name);
-      const [first] = tables;
+      const first = open[0]?.table;
       if (first === undefined)
         throw denied('no kind of task is permitted', `No rule lets you \`${action}\` any kind of task.`);
       const columns = columnsAsked(tasks, request);
       if (id !== undefined) return callOnTask(calls, tables, id, request, columns);
       // The request is read as one for the first table, so that its page and its order mean what they do there.
-      const asList = { ...request, segments: request.segments.with(-1, first) };
+      const query = queryFor(first, tasks, request.query, false);
+      const asList = { ...request, query, segments: request.segments.with(-1, first.name) };
       const call = http.decode({ ...context, request: asList });
       if (!('operation' in call)) throw new Error('a list of a table is no call');
       return listTasks(calls, tables, call, columns, context);

@@ -20,7 +20,7 @@ const EPICS = newTerm('issuetype', '=', { kind: 'text', value: 'Epic' });
 const indexes = new WeakMap<Resource, ReadonlyMap<string, Field>>();
 
 /** The field that has this name in JQL, in any case. */
-function fieldCalled(resource: Resource, name: string): Field | undefined {
+export function fieldCalled(resource: Resource, name: string): Field | undefined {
   let index = indexes.get(resource);
   if (!index) {
     const all = [...resource.fields.values()];

@@ -11,7 +11,7 @@ import { without } from './missing.ts';
 import { parseJql } from './parse.ts';
 import { printClause, printJql } from './print.ts';
 import { amongEpics, holdsAmong } from './related.ts';
-import { firstSaved, withSaved } from './saved.ts';
+import { firstSaved, valuesNamed, withSaved } from './saved.ts';
 import { isLiteral, never, term, termsOf } from './terms.ts';
 
 /** Begins the key of a field that a search of all text covers. */
@@ -27,7 +27,8 @@ let last: { filter: Filter<Clause>; text: string } | undefined;
 export const jql: QueryPlugin<Clause> = {
   parse,
   inline: ({ id, within }, text) =>
-    parse(printJql(withSaved(parseJql(within.text), id, parseJql(text))), within.context),
+    parse(printJql(withSaved(parseJql(within.text), id, parseJql(text), within.context.resource)), within.context),
+  valuesNamed: (text) => valuesNamed(parseJql(text)),
   among: ({ native }, keys) => (native.kind === 'term' ? amongEpics(native, keys) : native),
   print,
   orderBy: (keys) => orderOf(keys, true),

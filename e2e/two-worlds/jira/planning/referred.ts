@@ -18,6 +18,13 @@ const SITE_WIDE = `serverInfo attachment/meta status/3 issuetype/10000 priority 
   resolution/search filter/favourite filter/my filter/search`.split(/\s+/);
 const SPRINT = { type: 'json', path: 'fields.customfield_10020', show: ['*'] };
 
+/** Made in every case. */
+const ALWAYS = ['type != Epic ORDER BY sprint, key', 'filter = 4', 'filter != 1'].map((jql): Step => ({
+  kind: 'query',
+  method: 'GET',
+  path: target('/rest/api/2/search', { jql, fields: 'key' }),
+}));
+
 type Rules = PlanningRules & { readonly hidesReferred: boolean };
 
 const when = (cedar: string) => [{ cedar }];
@@ -46,6 +53,7 @@ function withRules(rules: PlanningRules, dice: Dice): Rules {
 function withHidden(world: Partial<JiraData>, rules: Rules, own: Dice): Partial<JiraData> {
   const filters = [
     { id: '1', name: 'Stories', jql: 'type = Story' },
+    { id: '4', name: 'By sprint', jql: 'type != Epic ORDER BY sprint DESC, key' },
     { id: '3', name: 'Masked', jql: `type = ${own.pick(['Story', 'Epic'])}` },
     ...own.times(0, 1, () => ({ id: '2', name: 'Private', jql: `project = ${project(own)}` })),
   ];
@@ -138,7 +146,10 @@ export function jiraReferred(deployment: Deployment): Backend<[Rules]> {
     worlds([rules], dice) {
       const seed = dice.int(0, 1e9);
       const { worlds } = planning.worlds([rules], dice);
-      return { worlds: worlds.map((world, number) => withHidden(world, rules, new Dice(seed, number))) };
+      return {
+        worlds: worlds.map((world, number) => withHidden(world, rules, new Dice(seed, number))),
+        checks: ALWAYS,
+      };
     },
     read,
     write,
