@@ -56,3 +56,15 @@ test('a route that needs a masked field says that it is masked', async () => {
   const { api } = jiraSite(`${ISSUES} @mask_fields("name") ${PROJECTS}`, { mock: { deployment: 'datacenter' } });
   expect((await api('GET', 'issue/createmeta')).text).toContain('`name` of a `Project`, which is masked for you');
 });
+
+test('under a rule on boards, neither a query nor a saved filter can sort by sprint', async () => {
+  const boards = '@id("boards") forbid (principal, action, resource is Board) when { resource.name == "ENG board" };';
+  const filters = [{ id: '1', name: 'By sprint', jql: 'project = ENG ORDER BY sprint' }];
+  const { api } = jiraSite(ISSUES + PROJECTS + FILTERS + boards, {
+    mock: { deployment: 'datacenter', data: { filters } },
+  });
+  for (const jql of [filters[0].jql, 'filter = 1']) {
+    const { status, text } = await api('POST', 'search', { jql });
+    expect([status, text]).toEqual([403, expect.stringContaining('cannot sort or group by it')]);
+  }
+});
