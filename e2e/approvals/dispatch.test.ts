@@ -138,3 +138,11 @@ test.each([true, undefined])('a comment reaches the agent only if its approver s
     false,
   ]);
 });
+
+test('held edits to A, B and A again leave A, and a repeat in between is not sent again', async () => {
+  for (const summary of ['A', 'B', 'A']) {
+    await approve(await site.edit('ENG-9', { summary }));
+    expect((await site.obpe.call('PUT', '/jira/rest/api/3/issue/ENG-9', { fields: { summary } })).status).toBe(204);
+  }
+  expect(site.writes().map(({ body }) => body.fields.summary)).toEqual(['A', 'B', 'A']);
+});

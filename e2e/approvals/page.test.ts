@@ -278,6 +278,7 @@ describe('a hold', () => {
       'bye',
       'An approver says: Use b.txt next time.',
     ]);
+    expect((await call()).content.at(-1).text).toContain('nothing was done again');
   });
 
   test('keeps a typed comment that is too long, outlives a session, or loses a race', async () => {

@@ -11,6 +11,8 @@ import type { HoldResult } from './hold-result.ts';
 export const DEFERRALS = '/.obpe/deferrals/';
 
 const RETRY_SECONDS = 5;
+const REPLAYED =
+  'This is the outcome of the same call made earlier, and nothing was done again. It counts as a new call after ten minutes, or once another held call has been sent.';
 
 export function isLive({ state }: Hold): boolean {
   return state === 'pending' || state === 'approved' || state === 'dispatching';
@@ -53,8 +55,8 @@ export function heldCall(
   const { id, state } = hold;
   const location = DEFERRALS + id;
   const reply = isLive(hold) ? waiting(hold, holdStatus, refuse) : (result.reply ?? refuse(faultOf(hold, result)));
-  // The backend's own reply has no place for a comment, so a protocol puts it beside that if it can.
-  const told = result.reply && toldBy(hold);
+  // The backend's own reply has no place for these, so a protocol puts them beside it if it can.
+  const told = result.reply && ([toldBy(hold), hold.delivered && REPLAYED].filter(Boolean).join('\n') || undefined);
   return {
     id,
     state,

@@ -11,6 +11,9 @@ export interface StoredHold {
   readonly deliveredAt: number | null;
 }
 
+/** How long after its outcome was first delivered the same call still joins a hold. */
+export const JOIN_MS = 10 * 60_000;
+
 /** What a hold ends with. */
 export type Outcome = Partial<Pick<Hold, 'result' | 'why'>>;
 
@@ -96,6 +99,14 @@ export async function claimHold(sql: Sql, claim: Claim): Promise<boolean> {
     hold.id,
     leaseEnd,
   );
+  // The agent knew those outcomes when it made this call, and so has moved on: after A and B, A again is a new call.
+  await sql.run(
+    'UPDATE obpe_holds SET delivered_at = $1 WHERE delivered_at > $1 AND delivered_at < $2 AND agent = $3 AND upstream = $4',
+    hold.now - JOIN_MS - 1,
+    hold.createdAt,
+    hold.agent,
+    hold.upstream,
+  );
   return true;
 }
 
@@ -163,6 +174,12 @@ function asOf(row: z.infer<typeof holdRow>, now: number): StoredHold {
   return {
     overdue: head.state !== row.state,
     deliveredAt: row.delivered_at,
-    hold: { ...head, snapshot: snapshot ?? undefined, result: result ?? undefined, tallies: tallies ?? undefined },
+    hold: {
+      ...head,
+      snapshot: snapshot ?? undefined,
+      result: result ?? undefined,
+      tallies: tallies ?? undefined,
+      delivered: row.delivered_at !== null || undefined,
+    },
   };
 }

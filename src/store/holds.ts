@@ -3,7 +3,7 @@ import type { Database } from './database.ts';
 import { UncreatableError } from './driver.ts';
 import { listHolds } from './hold-list.ts';
 import { noteSummary } from './hold-notes.ts';
-import { endHold, isLive, lockHold, newestHold, type Outcome, type StoredHold } from './hold-rows.ts';
+import { endHold, isLive, JOIN_MS, lockHold, newestHold, type Outcome, type StoredHold } from './hold-rows.ts';
 import { text, type Sql } from './sql.ts';
 import {
   isBy,
@@ -17,9 +17,6 @@ import {
   type ListedHold,
   type NewHold,
 } from './store.ts';
-
-/** How long after its outcome was first delivered the same call still joins a hold. */
-const JOIN_MS = 10 * 60_000;
 
 const SAME_CALL = 'agent = $1 AND call_key = $2';
 

@@ -90,6 +90,8 @@ export interface Hold extends HoldHead {
   readonly snapshot: string | undefined;
   /** The shaped reply of a completed hold. Opaque to the store, and gone after retention. */
   readonly result: string | undefined;
+  /** The agent has been given its outcome before. */
+  readonly delivered?: boolean | undefined;
   /** What its counters read when it was first claimed, if that claim was given back. Opaque to the store. */
   readonly tallies?: string | undefined;
 }
@@ -128,7 +130,10 @@ export interface Delay {
 export interface Holds {
   /** Stores a hold durably, unless `find` would give one, or the agent already has `maxPending` pending. */
   open(hold: NewHold, maxPending: number): Promise<{ hold: Hold; created: boolean } | 'full'>;
-  /** The hold that the same call joins: one still live, or one that ended and was not delivered over ten minutes ago. */
+  /**
+   * The hold that the same call joins: one still live, or one that ended and was not delivered over ten minutes ago, nor
+   * before the agent made another held call to that upstream which has been sent since.
+   */
   find(agent: string, callKey: string): Promise<Hold | undefined>;
   /** The agents for which `find` could give a hold, for some call. None if the store does not exist. */
   joinableAgents(): Promise<string[]>;
