@@ -146,3 +146,42 @@ test('held edits to A, B and A again leave A, and a repeat in between is not sen
   }
   expect(site.writes().map(({ body }) => body.fields.summary)).toEqual(['A', 'B', 'A']);
 });
+
+test.each([
+  [
+    'a parent',
+    ['PUT', 'issue/ENG-35', { fields: { parent: { key: 'ENG-1' } } }],
+    ['PUT', 'api/3/issue/ENG-35', { fields: { parent: { key: 'ENG-2' } } }],
+  ],
+  [
+    'a sprint',
+    ['POST', '/jira/rest/agile/1.0/sprint/3/issue', { issues: ['ENG-90', 'ENG-91'] }],
+    ['POST', 'agile/1.0/sprint/2/issue', { issues: ['ENG-91'] }],
+  ],
+  [
+    'a remote link',
+    ['POST', 'issue/ENG-14/remotelink', remoteLink('Mine')],
+    ['POST', 'api/3/issue/ENG-14/remotelink', remoteLink('Theirs')],
+  ],
+  [
+    'an issue, by deleting it,',
+    ['DELETE', 'issue/ENG-41'],
+    ['PUT', 'api/3/issue/ENG-41', { fields: { summary: 'Rewritten' } }],
+  ],
+])(
+  'a call that would replace %s is not sent after someone else has written it',
+  async (_, held, [method, path, body]) => {
+    Object.assign(site.issue('ENG-35'), { issuetype: 'Sub-task', parent: 'ENG-3' });
+    const id = await site.hold(...held);
+    expect((await site.api(`/${id}`)).warning).toBeUndefined();
+    const headers = { authorization: 'Bearer mock-token' };
+    expect(
+      site.jira.handle({ method, path: `/rest/${path}`, headers, body: Buffer.from(JSON.stringify(body)) }).status,
+    ).toBeLessThan(300);
+    expect([(await approve(id)).state, site.writes().length]).toEqual(['invalidated', 1]);
+  },
+);
+
+function remoteLink(title) {
+  return { globalId: 'build-7', object: { url: 'https://ci.example.com/7', title } };
+}

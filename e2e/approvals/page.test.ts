@@ -110,7 +110,7 @@ describe('a queue', () => {
     await page.locator(`[name="digest.${ids[50]}"]`).evaluate((input) => (input.value = 'other'));
     await page.getByLabel('Include this call').nth(1).uncheck();
     await page.getByLabel('Comment').fill('Checked in one go.');
-    await button(page, 'Approve all').click();
+    await button(page, 'Approve').click();
     await page.getByText('8 of 9 decisions recorded').waitFor();
     for (const id of ids.slice(52)) expect((await site.outcome(id)).state).toBe('completed');
     expect(site.writes()).toHaveLength(8);
@@ -155,7 +155,7 @@ describe('a queue', () => {
     await page.getByText('Nothing was sent.').waitFor();
     expect(await textOf(page, '#next')).toBe('Next (50 waiting)');
     await page.keyboard.press('n');
-    await page.getByRole('heading', { name: /wants to update ENG-12/ }).waitFor();
+    await page.getByRole('heading', { name: /wants to update ENG-23/ }).waitFor();
   });
 });
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { parseSummary, printSummary, type StoredSummary } from '../enforce/hold-summary.ts';
-import { parseSnapshot, type Review } from '../enforce/snapshot.ts';
+import { reviewSchema, type Review } from '../enforce/snapshot.ts';
 import type { Approvers } from '../policy/approvers.ts';
 import { isBy, type HoldFilter, type HoldHead, type HoldState, type ListedHold, type Store } from '../store/store.ts';
 import { conflictOfInterest, signatureOf, type Person } from './person.ts';
@@ -68,11 +68,13 @@ export class ApprovalService {
 
   /**
    * Has the processors check that these writes could still be sent, since only they can reach the backend. It waits a
-   * moment for their answer, unless `wait` is false.
+   * moment for their answer, unless `wait` is false. It passes over a call whose size is above `most`.
    */
-  async check(person: Person, ids: readonly string[], wait = true): Promise<void> {
+  async check(person: Person, ids: readonly string[], { wait = true, most = Infinity } = {}): Promise<void> {
     const { holds } = await this.visible(person, { ids, states: ['pending'], limit: ids.length });
-    const writes = holds.filter(({ record, actions }) => record !== undefined && !actions.includes('get'));
+    const writes = holds.filter(
+      ({ record, actions, size }) => size <= most && record !== undefined && !actions.includes('get'),
+    );
     if (writes.length === 0) return;
     const wanted = { ids: writes.map(({ id }) => id), states: ['pending'], only: 'wanted', limit: 1 } as const;
     await this.#store.notes.wantCheck(wanted.ids);
@@ -151,7 +153,8 @@ export class ApprovalService {
 }
 
 function reviewIn(snapshot: string): Review {
-  return parseSnapshot(snapshot).review;
+  // The agent's own request is as large as the review, and is not checked here.
+  return reviewSchema.parse(JSON.parse(snapshot).review);
 }
 
 /** The undecided approver groups that a person may decide for, or why there is none. */

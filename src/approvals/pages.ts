@@ -20,8 +20,9 @@ import type { Frame } from './page/layout.ts';
 import { listPage } from './page/list.ts';
 import { refusalPage } from './page/plain.ts';
 import { MAX_AT_ONCE, outcomesPage, reviewCard, reviewPage } from './page/several.ts';
+import { MAX_CHARACTERS } from './page/values.ts';
 import { signatureOf, type Person } from './person.ts';
-import { queueFilterSchema, queueOf, toDecide, type QueueFilter } from './queue.ts';
+import { after, queueFilterSchema, queueOf, toDecide, type QueueFilter } from './queue.ts';
 import { Refusal } from './refusal.ts';
 import type { Authenticator } from './sign-in/authenticator.ts';
 import { SignInPages } from './sign-in/pages.ts';
@@ -85,9 +86,10 @@ export class Pages implements Handler {
   async #show({ request, person, filter, frame }: Visit, id: string, draft?: Draft, status = 200): Promise<Reply> {
     // The script asks only for what can change, so that the call is not loaded and compared again.
     const refreshing = request.message.headers['obpe-refresh'] !== undefined;
-    if (!draft) await this.#service.check(person, [id], !refreshing);
-    const others = (await toDecide(this.#service, person, filter)).filter((hold) => hold.id !== id);
-    if (refreshing) return page(200, holdStatus(frame, await this.#service.head(person, id), others));
+    if (!draft) await this.#service.check(person, [id], refreshing ? { wait: false, most: MAX_CHARACTERS } : {});
+    const hold = await this.#service.head(person, id);
+    const others = after(hold, await toDecide(this.#service, person, filter));
+    if (refreshing) return page(200, holdStatus(frame, hold, others));
     return page(status, holdPage(frame, await this.#service.show(person, id), others, draft));
   }
 
@@ -108,10 +110,16 @@ export class Pages implements Handler {
 
   async #review({ person, frame }: Visit, given: readonly string[], draft?: Draft): Promise<Reply> {
     const ids = holdIds(given);
-    await this.#service.check(person, ids);
+    const most = MAX_CHARACTERS / ids.length;
+    await this.#service.check(person, ids, { most });
     const cards = [];
-    // Each call is drawn before the next is loaded.
-    for (const id of ids) cards.push(reviewCard(frame, await this.#service.show(person, id), ids.length));
+    // Each call is drawn before the next is loaded, and one that cannot fit is not loaded.
+    for (const id of ids) {
+      const hold = await this.#service.head(person, id);
+      cards.push(
+        reviewCard(frame, hold, hold.size > most ? undefined : await this.#service.show(person, id), ids.length),
+      );
+    }
     return page(draft ? 400 : 200, reviewPage(frame, cards, draft));
   }
 
@@ -126,9 +134,10 @@ export class Pages implements Handler {
         return this.#review(visit, ids, draftOf(form, refusal));
       outcomes.push({ id, refusal });
     }
+    const offered = [...form.keys()].filter((name) => name.startsWith('digest.')).length;
     const { holds } = await this.#service.visible(person, { ids, limit: ids.length });
     const others = await toDecide(this.#service, person, filter);
-    return page(200, outcomesPage(frame, outcomes, holds, others, form.get('comment') ?? ''));
+    return page(200, outcomesPage(frame, outcomes, holds, others, form.get('comment') ?? '', offered - ids.length));
   }
 
   /** Gives the refusal, if there is one. The same decision again, as from a double click, is none. */

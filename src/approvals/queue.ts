@@ -65,6 +65,14 @@ export async function toDecide(service: ApprovalService, person: Person, filter:
   return holds.filter((hold) => hold.cannot_decide === undefined && matches(hold, filter));
 }
 
+/** The other waiting holds, from the one after this one round to the one before it. */
+export function after(hold: HoldSummary, waiting: readonly HoldSummary[]): HoldSummary[] {
+  const at = waiting.findIndex(({ id }) => id === hold.id);
+  if (at >= 0) return [...waiting.slice(at + 1), ...waiting.slice(0, at)];
+  const isLater = ({ expires_at }: HoldSummary): boolean => expires_at >= hold.expires_at;
+  return [...waiting.filter(isLater), ...waiting.filter((one) => !isLater(one))];
+}
+
 /** When a hold stopped waiting. */
 export function decidedAt({ state, decisions, routes, expires_at }: HoldSummary): string {
   const undecided = state === 'expired' && decisions.flatMap((one) => one.routes).length < routes.length;

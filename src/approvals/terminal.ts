@@ -34,11 +34,12 @@ export function holdText(hold: HoldDetail): string {
       'Why',
       `${reason ?? ''} (${tier} rule ${rule}, needs ${route})`.trim(),
     ]),
-    ...hold.changes.flatMap(({ field, operation, stored, proposed, result }) => [
+    ...hold.changes.flatMap(({ field, operation, stored, proposed, result, note }) => [
       ['Change', `${operation} ${field}`],
       ['  stored', stored],
       [operation === 'remove' ? '  removed' : '  proposed', proposed],
       ['  result', result?.join(', ')],
+      ['  note', note],
     ]),
     ...hold.clamped.map(({ field, from, to }) => ['Limited', `${field} from ${from} to ${to}`]),
     ...hold.dropped.map((field) => ['Dropped', field]),

@@ -6,8 +6,8 @@ const ORDINARY = String.raw`(?=[\p{Emoji}](?:[\p{Emoji_Modifier}\u200d\ufe0f\u{e
 const UNSEEN = String.raw`(?![\t\n]|\r\n)[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}\u1680\u2000-\u200a\u205f\u2800]`;
 /** White space that the eye misses: a tab, the CR of a line's end, a no-break space, and any at the end of a line or text. */
 const FAINT = String.raw`[\t\r\u00a0\u202f]|(?<![ \u3000])[ \u3000]+(?=[\r\n]|$)|\n$`;
-/** A Cyrillic or Greek letter in a Latin word, and an accent that is not part of its Latin letter. */
-const LOOK_ALIKE = String.raw`(?<=\p{sc=Latin})[[\p{sc=Cyrillic}\p{sc=Greek}\u0300-\u036f]]+|(?<![\p{sc=Cyrillic}\p{sc=Greek}])[\p{sc=Cyrillic}\p{sc=Greek}]+(?=\p{sc=Latin})`;
+/** A twin of `;` or `-`, a Cyrillic or Greek letter in a Latin word, and an accent that is not part of its Latin letter. */
+const LOOK_ALIKE = String.raw`[\u037e\u2010\u2011]|(?<=\p{sc=Latin})[[\p{sc=Cyrillic}\p{sc=Greek}\u0300-\u036f]]+|(?<![\p{sc=Cyrillic}\p{sc=Greek}])[\p{sc=Cyrillic}\p{sc=Greek}]+(?=\p{sc=Latin})`;
 const SPECIAL = new RegExp(`${ORDINARY}|(?<unseen>${UNSEEN})|(?<faint>${FAINT})|(?<alike>${LOOK_ALIKE})`, 'gv');
 const KINDS = ['unseen', 'faint', 'alike'] as const;
 

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { holdSummarySchema } from '../enforce/hold-summary.ts';
-import { changeSchema, reviewSchema, type Review } from '../enforce/snapshot.ts';
+import { beyondText, holdSummarySchema } from '../enforce/hold-summary.ts';
+import { changeSchema, reviewSchema, type Review, type ReviewedChange } from '../enforce/snapshot.ts';
 import { HOLD_STATES } from '../store/store.ts';
 
 export const MAX_COMMENT = 2000;
@@ -13,9 +13,10 @@ const verdict = z.enum(['approve', 'reject']);
 
 /** A hold in a listing. */
 export const summarySchema = holdSummarySchema.omit({ onBehalfOf: true }).extend({
-  // A service of release 0.1 gives neither.
+  // A service of release 0.1 gives none of these three.
   preview: z.array(z.string()).default([]),
   more: z.int().default(0),
+  size: z.int().default(0),
   id: z.string(),
   state: z.enum(HOLD_STATES),
   /** Why an approved call is delayed, was not sent, or did not succeed. */
@@ -46,7 +47,7 @@ export const summarySchema = holdSummarySchema.omit({ onBehalfOf: true }).extend
 /** A hold in full. Only this has the digest, so that nothing can be approved from a listing. */
 export const detailSchema = summarySchema.extend({
   ...reviewSchema.pick({ link: true, dropped: true, clamped: true, request: true }).shape,
-  changes: z.array(changeSchema.extend({ result: z.array(z.string()).optional() })),
+  changes: z.array(changeSchema.extend({ result: z.array(z.string()).optional(), note: z.string().optional() })),
   digest: z.string(),
 });
 
@@ -82,20 +83,44 @@ export interface ShownHold {
 export function detailOf({ hold, digest, review }: ShownHold): HoldDetail {
   const changes = review.changes.map((change) => ({
     ...change,
+    note: noteOn(change),
     result: change.values?.result && JSON.parse(change.values.result),
   }));
   return detailSchema.parse({ ...review, ...hold, changes, digest });
 }
 
+/** What `stored` and `proposed` lose by being plain text. */
+function noteOn(change: ReviewedChange): string | undefined {
+  const { before = '', after = '' } = change.values ?? {};
+  if ([before, after].some((json) => json.includes('"type":"doc"')))
+    return `rich text, of which only the words are given here${[beyondText(change) ?? []]
+      .flat()
+      .map((lost) => ` (${lost})`)
+      .join()}: read the page or the request`;
+  return after.startsWith('"')
+    ? `the proposed value is ${after}${before.startsWith('"') ? `, in place of ${before}` : ''}`
+    : undefined;
+}
+
 /** What the agent asked for, such as `update and comment on`. */
-export function verbs({ actions }: HoldSummary): string {
+export function verbs(hold: HoldSummary): string {
+  const { actions, part } = hold;
+  if (part !== undefined) return `delete one of the ${part.replaceAll('_', ' ')} of`;
+  if (isBareTool(hold)) return 'call';
   const words = actions.map((action) => (action === 'comment' ? 'comment on' : action === 'get' ? 'read' : action));
   return new Intl.ListFormat('en-GB').format(words.map((word) => word.replaceAll('_', ' ')));
 }
 
 /** What the agent's call acts on. */
-export function subject({ record, resource, actions }: HoldSummary): string {
+export function subject(hold: HoldSummary): string {
+  const { record, resource, actions } = hold;
+  if (isBareTool(hold)) return actions.join();
   return record ?? (actions.includes('list') ? `${resource} records` : resource);
+}
+
+/** An imported tool has an action and a resource of its own, both named after it. */
+function isBareTool({ record, resource, actions }: HoldSummary): boolean {
+  return record === undefined && actions.join().replaceAll('_', '').toLowerCase() === resource.toLowerCase();
 }
 
 /** The call was sent, and the answer was a refusal. */

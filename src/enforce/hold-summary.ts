@@ -16,12 +16,15 @@ export const holdSummarySchema = reviewSchema
     actions: true,
     record: true,
     title: true,
+    part: true,
     reasons: true,
   })
   .extend({
     /** The first changes or arguments, a line each, and how many more there are. */
     preview: z.array(z.string()),
     more: z.int(),
+    /** The length of its request. */
+    size: z.int(),
   });
 
 export type StoredSummary = z.infer<typeof holdSummarySchema>;
@@ -36,14 +39,44 @@ export function printSummary(review: Review): string {
     review.changes.length > 0 ? review.changes.map((change) => () => changeLine(change)) : requestLines(review);
   const preview = lines.slice(0, MAX_LINES).map((line) => line());
   const record = review.record && cut(review.record, 0, 300);
-  return JSON.stringify(holdSummarySchema.parse({ ...review, record, preview, more: lines.length - preview.length }));
+  return JSON.stringify(
+    holdSummarySchema.parse({
+      ...review,
+      record,
+      preview,
+      more: lines.length - preview.length,
+      size: review.request.body?.length ?? 0,
+    }),
+  );
 }
 
 export function parseSummary(text: string): StoredSummary {
   return holdSummarySchema.parse(JSON.parse(text));
 }
 
-function changeLine({ field, operation, stored, proposed, values }: ReviewedChange): string {
+function changeLine(change: ReviewedChange): string {
+  const lost = beyondText(change);
+  return `${textLine(change)}${lost === undefined ? '' : ` (${cut(lost)})`}`;
+}
+
+/** The nodes and marks that a change of rich text adds and drops, which its plain text does not show: `+strike, -media`. */
+export function beyondText({ values }: ReviewedChange): string | undefined {
+  const counts = new Map<string, number>();
+  for (const [json, step] of [
+    [values?.before, -1],
+    [values?.after, 1],
+  ] as const) {
+    if (!json?.includes('"type":"doc"')) continue;
+    for (const [, type = ''] of json.matchAll(/"type":"(?!(?:doc|text|paragraph)")(\w{1,40})"/g))
+      counts.set(type, (counts.get(type) ?? 0) + step);
+  }
+  return (
+    [...counts].flatMap(([type, count]) => (count === 0 ? [] : `${count > 0 ? '+' : '-'}${type}`)).join(', ') ||
+    undefined
+  );
+}
+
+function textLine({ field, operation, stored, proposed, values }: ReviewedChange): string {
   const [before, after] = [nameIn(values?.before) ?? stored, nameIn(values?.after) ?? proposed];
   if (operation !== 'set') return `${cut(field)}: ${operation} ${cut(after)}`.trimEnd();
   if (before === undefined) return `${cut(field)}: ${cut(after) || 'empty'}`;

@@ -1,17 +1,17 @@
 // What people call the records in a held write. Only approvers read it, so it is not shaped.
 import { treeOf, type CheckedCall } from '../call/call.ts';
-import type { Field, Resource } from '../connector/model.ts';
+import type { Field, Resource, Shape } from '../connector/model.ts';
 import { plainText, readField } from '../connector/value.ts';
 import { isObject, member, valueAt, type Json, type JsonObject } from '../shape/json.ts';
 import { Fault } from '../wire/fault.ts';
 import type { Exchange } from './exchange.ts';
 import { idFieldsOf } from './records.ts';
-import { titleOf } from './row.ts';
 import type { Planned } from './write-whole.ts';
 
 /** Each can cost a request. Further values are shown by their ids. */
 const MAX_NAMES = 20;
 const HEADLINES = ['summary', 'short_description', 'title', 'subject'];
+const VERSIONS = ['updated', 'updated_at', 'sys_updated_on'];
 
 export interface Names {
   /** The title of the record that a value of this field refers to. */
@@ -20,8 +20,17 @@ export interface Names {
 }
 
 /** The field that says what a record is about. */
-export function headlineField({ fields }: Resource): Field | undefined {
-  return HEADLINES.map((name) => fields.get(name)).find((field) => field?.path.length);
+export function headlineField(resource: Resource): Field | undefined {
+  return resource.file?.name ?? firstOf(resource, HEADLINES);
+}
+
+/** The field that changes whenever a record does. */
+export function versionField(resource: Resource): Field | undefined {
+  return firstOf(resource, VERSIONS);
+}
+
+function firstOf({ fields }: Resource, names: readonly string[]): Field | undefined {
+  return names.map((name) => fields.get(name)).find((field) => field?.path.length);
 }
 
 export function headlineOf(resource: Resource, record: JsonObject): string | undefined {
@@ -47,8 +56,8 @@ export function referenceIn(field: Field, wire: Json): Json | undefined {
 export async function lookUpNames(exchange: Exchange, call: CheckedCall, planned: readonly Planned[]): Promise<Names> {
   const { connector, dialect } = exchange.upstream;
   const people = connector.people?.resource;
-  const resourceOf = ({ embeds, shape }: Field): string | undefined =>
-    embeds[0] ?? (shape.kind === 'object' && shape.personal ? people : undefined);
+  const resourceOf = ({ embeds, shape, refersTo }: Field): string | undefined =>
+    embeds[0] ?? (holdsPeople(shape) ? people : refersTo?.field === undefined ? refersTo?.resource : undefined);
   const wanted = new Map<string, readonly [resource: string, id: string]>();
   const want = (resource: string | undefined, id: Json | undefined): void => {
     if (resource !== undefined && typeof id === 'string' && id !== '' && wanted.size < MAX_NAMES)
@@ -57,7 +66,9 @@ export async function lookUpNames(exchange: Exchange, call: CheckedCall, planned
   const mentions = new Set<string>();
   for (const { shaped, record, write } of planned) {
     for (const { field, wire } of shaped.changes) {
-      const values = field.entries ? [] : [wire, valueAt(record?.raw, field.path) ?? null].flat();
+      // A value that policy reads by its own name, such as a project's key, needs no other.
+      const isId = !field.entries && (!field.refersTo || field.path.length === 0);
+      const values = isId ? [wire, (field.path.length > 0 && valueAt(record?.raw, field.path)) || null].flat() : [];
       for (const value of values)
         if (!dialect.api.codec.label?.(value, field, write.call.operation.resource))
           want(resourceOf(field), referenceIn(field, value));
@@ -88,7 +99,8 @@ async function nameOf(
   resource: Resource,
   id: string,
 ): Promise<string | undefined> {
-  const title = resource.fields.get(resource.title ?? '');
+  const named = resource.fields.get(resource.title ?? '');
+  const title = named?.name === 'id' ? (resource.fields.get('name') ?? named) : named;
   for (const key of title ? idFieldsOf(exchange, resource).slice(0, 2) : []) {
     const [record] = await exchange.source
       .getMany(call, resource, [{ [key.name]: id }], treeOf([key, title ?? key]))
@@ -96,9 +108,13 @@ async function nameOf(
         if (error instanceof Fault) return [];
         throw error;
       });
-    if (record) return titleOf(resource, record.raw, false);
+    if (record && title) return String(readField(title, record.raw) ?? '').slice(0, 200) || undefined;
   }
   return undefined;
+}
+
+function holdsPeople(shape: Shape): boolean {
+  return shape.kind === 'object' && (shape.personal ?? shape.members.some(([, inner]) => holdsPeople(inner)));
 }
 
 function mentionsIn(value: Json | undefined): string[] {

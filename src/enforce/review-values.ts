@@ -2,7 +2,7 @@
 import { isAttribute, type Field } from '../connector/model.ts';
 import { readField } from '../connector/value.ts';
 import { valueAfter, type Change } from '../plan/write.ts';
-import { isObject, valueAt, type Json, type JsonObject } from '../shape/json.ts';
+import { isObject, member, valueAt, type Json, type JsonObject } from '../shape/json.ts';
 import { isDocument } from '../shape/rich-text.ts';
 import { printJson } from '../wire/json.ts';
 import type { Exchange } from './exchange.ts';
@@ -14,11 +14,12 @@ type Values = { readonly [Key in keyof NonNullable<ReviewedChange['values']>]?: 
 
 /** One for each change. Together, `after` and `sent` give all of what goes upstream for it. */
 export function valuesOf(exchange: Exchange, planned: Planned, names: Names): Values[] {
-  const { write, record, shaped, storedEntry } = planned;
+  const { write, record, shaped, overwritten } = planned;
   const { resource } = write.call.operation;
   const named = (field: Field, wire: Json): Json => {
     if (Array.isArray(wire)) return wire.map((one) => named(field, one));
-    if (wire === null || isDocument(wire) || (field.type === 'json' && field.embeds.length === 0)) return wire;
+    if (wire === null || isDocument(wire) || (field.type === 'json' && field.embeds.length === 0 && isObject(wire)))
+      return wire;
     const id = referenceIn(field, wire) ?? wire;
     const label = exchange.upstream.dialect.api.codec.label?.(wire, field, resource);
     return label || (typeof id === 'string' && names.of(field, id)) || id;
@@ -28,9 +29,11 @@ export function valuesOf(exchange: Exchange, planned: Planned, names: Names): Va
 
   return shaped.changes.map((change) => {
     const { field, wire } = change;
-    if (field.entries) return entryValues(exchange, change, storedEntry);
+    const gone = overwritten?.get(field);
+    if (field.entries) return entryValues(exchange, change, isObject(gone) ? gone : undefined);
     const after = named(field, wire);
     const own = { after, sent: beyond(field, wire, after) };
+    if (gone !== undefined) return { ...own, before: field.path.length === 0 ? (member(gone, 'name') ?? gone) : gone };
     const stored = record && field.path.length > 0 ? valueAt(record.raw, field.path) : undefined;
     if (!stepwise.has(field)) return { ...own, before: stored === undefined ? undefined : named(field, stored) };
     if (field.type !== 'set' || lasts.get(field) !== change) return own;
@@ -83,12 +86,20 @@ function entryValues(
   if (!stored) return { after: unwrap(after) };
   if (operation !== 'remove') {
     const keys = isObject(after) && !isDocument(after) ? Object.keys(after) : ['body'];
-    return { before: unwrap(Object.fromEntries(keys.map((key) => [key, stored[key]]))), after: unwrap(after) };
+    // An audience that the edit leaves alone is shown too, as it says who will read the new text.
+    const kept =
+      stored['visibility'] && !keys.includes('visibility') && isObject(after)
+        ? { 'visibility (not changed)': stored['visibility'] }
+        : {};
+    const before = Object.fromEntries(keys.map((key) => [key, stored[key]]));
+    return { before: unwrap({ ...before, ...kept }), after: unwrap(isObject(after) ? { ...after, ...kept } : after) };
   }
   const child = exchange.upstream.connector.resources.get(field.entries?.resource ?? '');
   const parts = [...(child?.fields.values() ?? [])].filter(isAttribute).flatMap((one): [string, Json][] => {
     const value = valueAt(stored, one.path) ?? null;
-    return value === null ? [] : [[one.name, isDocument(value) ? value : (referenceIn(one, value) ?? value)]];
+    return value === null
+      ? []
+      : [[one.name, isDocument(value) ? value : (member(value, 'displayName') ?? referenceIn(one, value) ?? value)]];
   });
   return { before: child ? Object.fromEntries(parts) : stored, after };
 }

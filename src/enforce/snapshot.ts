@@ -29,6 +29,8 @@ export const reviewSchema = z.object({
   /** What the record is about, such as an issue's summary, and where people open it. */
   title: z.string().optional(),
   link: z.string().optional(),
+  /** A delete takes only an entry of this field, and not the record. */
+  part: z.string().optional(),
   /** The rules that held the call. */
   reasons: z.array(z.object({ rule: z.string(), tier: z.string(), route: z.string(), reason: z.string().optional() })),
   /** What a write would do, as plain text. `stored` is left out where there is no stored value to replace. */

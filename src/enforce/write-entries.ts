@@ -70,22 +70,16 @@ function checkFindable(exchange: Exchange, { operation }: Call, { field, finds }
   throw exchange.denial({ why: `an entry of \`${field.name}\` is named by text that a mask covers`, cause });
 }
 
-/** The stored entry that a call edits or removes, if an approver may have to see it. */
-export async function entryToReview(
+/** The stored entry that a call names. */
+export async function lookUpEntry(
   exchange: Exchange,
   call: CheckedCall,
-  slices: readonly Slice[],
+  { field }: Change,
 ): Promise<JsonObject | undefined> {
-  const change = call.changes.find(({ field, operation }) => field.entries && operation !== 'add');
-  const reviewed =
-    change && (exchange.approval ?? [...slices, ...entrySlices(exchange, call)].some(({ mayDefer }) => mayDefer));
-  return reviewed ? lookUpEntry(exchange, call, change) : undefined;
-}
-
-async function lookUpEntry(exchange: Exchange, call: CheckedCall, { field }: Change): Promise<JsonObject | undefined> {
   const { entryLookUp } = call.operation;
   const found = entryLookUp && (await exchange.source.lookUp(call, entryLookUp, treeOf([field])));
-  return found && entriesIn(found.raw, field)?.entries[0];
+  const [entry] = found ? (entriesIn(found.raw, field)?.entries ?? [valueAt(found.raw, field.path)].flat()) : [];
+  return isObject(entry) ? entry : undefined;
 }
 
 async function storedEntry(exchange: Exchange, call: CheckedCall, change: Change, parent: View): Promise<JsonObject> {

@@ -1,10 +1,11 @@
 // What must still be true of the stored records when an approved write is sent.
+import { readField } from '../connector/value.ts';
 import type { Row } from '../plan/predicate.ts';
 import type { Change } from '../plan/write.ts';
 import { valueAt, type Json } from '../shape/json.ts';
 import { canonicalJson } from '../wire/canonical-json.ts';
 import { digest } from './digest.ts';
-import { referenceIn } from './review-names.ts';
+import { referenceIn, versionField } from './review-names.ts';
 import { idsOf } from './turn.ts';
 import { bareActions } from './write-review.ts';
 import type { Planned } from './write-whole.ts';
@@ -12,14 +13,20 @@ import type { Planned } from './write-whole.ts';
 /** The stored values that policy read. An approval is for these records alone, so their ids are among them. */
 export function factsOfAll(planned: readonly Planned[]): Row {
   const [only] = planned;
-  if (only?.member.kind === 'own' && planned.length === 1) return only.write.reading.row;
+  if (only?.member.kind === 'own' && planned.length === 1) return factsOf(only);
   const ids = planned.map(({ write, record }) => record && idsOf(write.call, record.raw));
   return new Map([
     ['the list of records', JSON.stringify(ids)],
-    ...planned.flatMap(({ write }, at) =>
-      [...write.reading.row].map(([name, value]) => [`${at + 1}.${name}`, value] as const),
-    ),
+    ...planned.flatMap((one, at) => [...factsOf(one)].map(([name, value]) => [`${at + 1}.${name}`, value] as const)),
   ]);
+}
+
+/** To delete a record replaces all of it, so any change to it counts. */
+function factsOf({ write, record, shaped }: Planned): Row {
+  const deletes = shaped.changes.length === 0 && write.slices.some(({ action }) => action === 'delete');
+  const field = deletes ? versionField(write.call.operation.resource) : undefined;
+  const version = field && record && readField(field, record.raw);
+  return field && version !== undefined ? new Map([...write.reading.row, [field.name, version]]) : write.reading.row;
 }
 
 /** A digest of each stored value that a change replaces, whole, by the change's place in the review. */
@@ -34,8 +41,10 @@ export function replacedBy(planned: readonly Planned[]): Record<string, string> 
   return Object.fromEntries(digests.flatMap((one, at) => (one === undefined ? [] : [[at, one]])));
 }
 
-function replacedValue({ field, operation }: Change, { record, storedEntry }: Planned): string[] | undefined {
-  if (field.entries) return storedEntry && [canonicalJson(storedEntry)];
+function replacedValue({ field, operation }: Change, { record, overwritten }: Planned): string[] | undefined {
+  const gone = operation === 'add' ? undefined : overwritten?.get(field);
+  if (gone !== undefined) return [canonicalJson(gone)];
+  if (field.entries) return undefined;
   const stored = operation === 'set' && record && field.path.length > 0 ? valueAt(record.raw, field.path) : undefined;
   if (stored === undefined) return undefined;
   // A reference holds parts of the other record, which are not what the write replaces.

@@ -63,10 +63,16 @@ export async function fullReviewOf(
   const planned = await withNames(exchange.source, call, given);
   const names = await lookUpNames(exchange, call, planned);
   const record = planned.length === 1 ? planned[0]?.record : undefined;
+  const titles = planned.flatMap(
+    (one) => (one.record && headlineOf(one.write.call.operation.resource, one.record.raw)) ?? [],
+  );
   const { resource, arguments: declared } = call.operation;
   return {
     ...reviewOf(exchange, planned, request, names),
-    ...(record && { title: headlineOf(resource, record.raw), link: linkTo(exchange, resource, record.raw) }),
+    title: titles.join('; ').slice(0, 300) || undefined,
+    link: record && linkTo(exchange, resource, record.raw),
+    part:
+      call.operation.part === 'entry' && call.operation.action === 'delete' ? call.operation.field?.name : undefined,
     // A message and a file have more to them than their changes and arguments.
     rest: (call.message ?? call.upload) ? undefined : printJson(restOf(declared, call)).toString(),
     mentioned: names.mentioned,

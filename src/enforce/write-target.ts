@@ -3,7 +3,7 @@ import { treeOf, type FieldTree } from '../call/call.ts';
 import type { RawRecord } from '../call/source.ts';
 import { fieldsNamed, isAttribute, type Field } from '../connector/model.ts';
 import { decide } from '../plan/predicate.ts';
-import type { JsonObject } from '../shape/json.ts';
+import type { Json } from '../shape/json.ts';
 import type { View } from '../shape/view.ts';
 import { notFound } from '../wire/fault.ts';
 import { foundByHiddenValue, unboundArguments } from './arguments.ts';
@@ -14,7 +14,7 @@ import { factNames } from './hold.ts';
 import { markChecked } from './marks.ts';
 import { staticPermissions } from './permissions.ts';
 import { factsOf, idFieldsOf, isThere } from './records.ts';
-import { headlineField } from './review-names.ts';
+import { headlineField, versionField } from './review-names.ts';
 import { distinct, rowOf, rulesAgainst, titleOf } from './row.ts';
 import { identifyingFields } from './turn.ts';
 import type { Member } from './write-members.ts';
@@ -25,8 +25,8 @@ export interface Target {
   readonly member: Member;
   readonly write: Write;
   readonly record: RawRecord | undefined;
-  /** For an approver: the entry of that record which the write edits or removes. */
-  readonly storedEntry?: JsonObject | undefined;
+  /** For an approver: what the write replaces or removes, where the record does not have it. */
+  readonly overwritten?: ReadonlyMap<Field, Json> | undefined;
   /** What the agent can see of the record. There is none if it may get no record. */
   readonly view: View | undefined;
   /** For a denial that depends on the record. */
@@ -79,7 +79,12 @@ export async function fetchTarget(exchange: Exchange, member: Member, also: read
     reviewed || id !== undefined
       ? [...changes.map(({ field }) => field), ...fieldsNamed(resource, [resource.title ?? ''])]
       : [];
-  const about = reviewed ? [headlineField(resource) ?? []].flat() : [];
+  const about = reviewed
+    ? [
+        headlineField(resource) ?? [],
+        (slices.some(({ action }) => action === 'delete') && versionField(resource)) || [],
+      ].flat()
+    : [];
   const fields = treeOf([
     ...facts,
     ...[...shown, ...about].filter(isStoredValue),
@@ -93,12 +98,9 @@ export async function fetchTarget(exchange: Exchange, member: Member, also: read
   return { ...known, asked: true, record };
 }
 
-/** An entry is looked up by itself, and a list of other records is never replaced whole. */
-function isStoredValue(field: Field): boolean {
-  return (
-    isAttribute(field) ||
-    (field.type === 'json' && field.path.length > 0 && !field.entries && field.embeds.length === 0)
-  );
+/** An entry is looked up by itself. */
+function isStoredValue({ path, entries }: Field): boolean {
+  return path.length > 0 && !entries;
 }
 
 async function fetchById(

@@ -16,9 +16,10 @@ import { checkParents, type Inherited } from './parents.ts';
 import { agentCondition, ownCondition } from './precondition.ts';
 import { fetchTree } from './records.ts';
 import { explainNotFound } from './refusals.ts';
+import { lookUpOverwritten } from './review-stored.ts';
 import { distinct, titleOf } from './row.ts';
 import { takeTurns } from './turn.ts';
-import { entrySlices, entrySubjects, entryToReview } from './write-entries.ts';
+import { entrySlices, entrySubjects } from './write-entries.ts';
 import { factsOfAll, replacedBy } from './write-facts.ts';
 import { about, naming, screenMembers } from './write-members.ts';
 import { planEffects, planWrite, subjectsOf } from './write-plan.ts';
@@ -142,11 +143,11 @@ async function prepare(exchange: Exchange, whole: CheckedCall, targets: readonly
     try {
       const entries = await entrySubjects(exchange, call, view);
       const alike = prepared.find((one) => one.write.call === write.call);
-      const storedEntry = await entryToReview(exchange, call, member.slices);
+      const overwritten = await lookUpOverwritten(exchange, call, target);
       prepared.push({
         ...target,
         entries,
-        storedEntry,
+        overwritten,
         changes: alike?.changes ?? (await resolveValues(exchange, write, call)),
       });
     } catch (thrown) {

@@ -15,7 +15,7 @@ export function notRecorded(draft: Draft | undefined): Html | undefined {
 }
 
 /** `key` names the comment that the script keeps across a sign-in. A browser drops the first line feed of the box. */
-export function decisionForm(action: string, key: string, fields: Html, draft: Draft | undefined, suffix = ''): Html {
+export function decisionForm(action: string, key: string, fields: Html, draft: Draft | undefined): Html {
   return h`<section>
       <form id="decision-form" method="post" action="${action}">${fields}
         <textarea name="comment" rows="2" data-key="c" data-draft="${key}" data-most="${MAX_COMMENT}" dir="auto" aria-label="Comment" aria-describedby="count" placeholder="Add a comment (optional)">\n${draft?.comment}</textarea>
@@ -23,8 +23,8 @@ export function decisionForm(action: string, key: string, fields: Html, draft: D
       </form>
     </section>
     <div class="actions">
-      <button class="button reject" form="decision-form" name="verdict" value="reject" data-key="r">${icon('cross')}Reject${suffix}</button>
-      <button class="button approve" form="decision-form" name="verdict" value="approve" data-key="a">${icon('check')}Approve${suffix}</button>
+      <button class="button reject" form="decision-form" name="verdict" value="reject" data-key="r">${icon('cross')}Reject</button>
+      <button class="button approve" form="decision-form" name="verdict" value="approve" data-key="a">${icon('check')}Approve</button>
     </div>`;
 }
 

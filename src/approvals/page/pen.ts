@@ -40,8 +40,11 @@ export class Pen {
   /** The names of people, by id. */
   readonly people: Readonly<Record<string, string>>;
   readonly #changed: readonly boolean[] | undefined;
+  readonly #alone: boolean;
 
-  constructor(people: Readonly<Record<string, string>>, changed?: readonly boolean[]) {
+  /** With no `changed`, it only lists tokens, unless the value stands `alone` and is compared with none. */
+  constructor(people: Readonly<Record<string, string>>, changed?: readonly boolean[], alone = false) {
+    this.#alone = alone;
     this.people = people;
     this.#changed = changed;
   }
@@ -59,6 +62,7 @@ export class Pen {
 
   /** Text, word by word. The same word in another `style` differs. With `fold`, long unchanged stretches are folded. */
   text(text: string, { style = '', fold = false, goesOn = false }): Html {
+    if (this.#alone) return h`${reveal(text, goesOn).map(drawPiece)}`;
     const runs: { changed: boolean; pieces: Piece[] }[] = [];
     for (const piece of reveal(text, goesOn)) {
       for (const token of piece.kind ? [piece.text] : (piece.text.match(TOKEN) ?? [])) {

@@ -11,17 +11,23 @@ import { badge, headline, warningOf } from './state.ts';
 export const MAX_AT_ONCE = 50;
 
 /** One of `count` holds on the page. One that cannot be shown whole here must be decided on its own page. */
-export function reviewCard({ base, filter }: Frame, { hold, digest, review }: ShownHold, count: number): Html {
-  const { html, whole } = drawCall(review, 1 / count);
-  const obstacle = hold.cannot_decide ?? (whole ? undefined : 'Open this call to decide it.');
+export function reviewCard(
+  { base, filter }: Frame,
+  hold: HoldSummary,
+  call: ShownHold | undefined,
+  count: number,
+): Html {
+  const { digest = '', review } = call ?? {};
+  const { html, whole } = review ? drawCall(review, 1 / count) : { html: undefined, whole: false };
+  const obstacle = hold.cannot_decide ?? (whole ? undefined : 'It is too long for this page. Open it to decide it.');
   const choice = h`<label class="check"><input type="checkbox" form="decision-form" name="hold" value="${hold.id}" ${
     hold.warning === undefined && 'checked'
   }> Include this call</label><input type="hidden" form="decision-form" name="digest.${hold.id}" value="${digest}">`;
   return h`<article class="card">
-    <header>${heading(hold, 'h2')}${record(review)}${warningOf(hold)}</header>
-    ${reasons(hold)} ${html}
+    <header>${heading(hold, 'h2')}${review && record(review)}${warningOf(hold)}</header>
+    ${reasons(hold)} ${whole && html}
     <section class="line">${obstacle === undefined ? choice : note('quiet', obstacle)}
-      <a class="link" href="${base}/holds/${hold.id}${filter}">Digest <code>${digest.slice(0, 12)}</code></a>
+      <a class="link" href="${base}/holds/${hold.id}${filter}">Open${call && h` <code>${digest.slice(0, 12)}</code>`}</a>
     </section>
   </article>`;
 }
@@ -31,7 +37,7 @@ export function reviewPage(frame: Frame, cards: readonly Html[], draft: Draft | 
   const action = `${frame.base}/review${frame.filter ?? ''}`;
   const content = h`<nav aria-label="Holds">${backLink(frame)}</nav> ${notRecorded(draft)}
     <h1 class="heading">${title}</h1>${cards}
-    <div class="card several">${decisionForm(action, 'several', h``, draft, ' all')}</div>
+    <div class="card several">${decisionForm(action, 'several', h`<p class="overview">This decides each call that is ticked above.</p>`, draft)}</div>
     <footer>${shortcuts(DECISION_KEYS)}</footer>`;
   return layout(frame, title, content);
 }
@@ -43,6 +49,7 @@ export function outcomesPage(
   holds: readonly HoldSummary[],
   others: readonly HoldSummary[],
   comment: string,
+  unticked: number,
 ): Html {
   const refused = outcomes.filter(({ refusal }) => refusal).length;
   const rows = outcomes.map(({ id, refusal }) => {
@@ -54,6 +61,7 @@ export function outcomesPage(
   });
   const content = h`<nav class="line" aria-label="Holds">${backLink(frame)}${nextLink(frame, others, true)}</nav>
     <h1 class="heading" data-decided="several">${outcomes.length - refused} of ${outcomes.length} decisions recorded</h1>
+    ${unticked > 0 && note('wait', `${unticked} more ${unticked === 1 ? 'was' : 'were'} not ticked, and so not decided.`)}
     ${refused > 0 && h`${note('bad', 'Some decisions were not recorded.')}${keptComment(comment)}`}
     <ul class="card holds">${rows}</ul>`;
   return layout(frame, 'Decided', content);

@@ -6,7 +6,7 @@ import { compareTokens, Pen } from './pen.ts';
 import { drawDocument } from './rich-text.ts';
 
 /** The most characters that one page shows, over all of its values. */
-const MAX_CHARACTERS = 400_000;
+export const MAX_CHARACTERS = 400_000;
 /** The work of a comparison grows with the square of its edits, so a page has only so many for its long values. */
 const MAX_EDITS = 1500;
 const MIN_EDITS = 50;
@@ -60,7 +60,7 @@ export class Canvas {
   }
 
   #draw(value: Json, changed: boolean[] | undefined): Html {
-    const pen = new Pen(this.#people, changed);
+    const pen = new Pen(this.#people, changed, changed === undefined);
     const drawn = drawValue(value, pen, true);
     for (const warning of pen.warnings) this.#warnings.add(warning);
     return drawn;
