@@ -142,11 +142,17 @@ test('Cedar itself gets a URL as a record', async () => {
 test('every address of every argument is judged', async () => {
   const send = site(forbid('context.input has to && context.input.to.domain != "example.com"'));
   expect(await send('mail', { to: 'Ann@Example.com;bo@example.com' })).toEqual({
-    to: 'ann@example.com, bo@example.com',
+    to: 'Ann@example.com, bo@example.com',
   });
   expect(await send('mail', { to: 'eve@other.example, ann@example.com' })).toEqual(DENIED);
   expect(await send('mail', { to: 'ann@example.com', cc: ['eve@other.example'] })).toEqual(DENIED);
   expect(await send('mail', { to: '"eve@other.example"@example.com' })).toContain('give plain addresses');
+});
+
+test('a forbid matches an address in any case', async () => {
+  const send = site(forbid('context.input has to && context.input.to.address == "ann.lee@example.com"'));
+  expect(await send('mail', { to: 'Ann.Lee@Example.com' })).toEqual(DENIED);
+  expect(await send('mail', { to: 'Bo.Lee@Example.com' })).toEqual({ to: 'Bo.Lee@example.com' });
 });
 
 test('each number of an array is judged, and a set is judged whole', async () => {
@@ -191,6 +197,8 @@ test.each([
   [{ ...PATH, members: {} }, 'has no `input`'],
   [{ type: 'array', members: { a: { sets: 'target' } } }, 'can write fields'],
   [{ default: '/a' }, 'only for an optional argument with an `input`'],
+  [{ inputs_by_key: { a: 'space' } }, 'is no input of type `path`'],
+  [{ inputs_by_key: { a: 'path' }, members: {} }, 'does not go with'],
   [nested(5), 'at most 4 deep'],
 ])('the argument %j does not load', (a, message) => {
   expect(() => site(PERMIT, { move: { action: 'move', arguments: { a } } })).toThrow(message);
@@ -215,6 +223,7 @@ test('a REST route has the same inputs', async () => {
   expect((await call('GET', '/api/file?path=/data/work/../private/a')).status).toBe(403);
   expect((await call('GET', '/api/file?path=/data/work/a&also=/data/work/b&also=/etc/c')).status).toBe(403);
   expect((await call('GET', '/api/file?path=/data//work/a&also=/data/work/./b')).status).toBe(200);
+  expect((await call('GET', '/api/file?path=/data/work/a&also=b')).text).toContain('the argument `also`');
   expect(sent).toEqual(['/file?path=/data/work/a&also=/data/work/b']);
 });
 

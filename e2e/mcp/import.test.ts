@@ -177,5 +177,56 @@ test('a rule on a folder refuses a file that leads out of it', async () => {
     '@id("no") forbid (principal, action, resource) when { context.input has path && context.input.path != "/a" };';
   const site = drafted(tools, { policy, outcome: { result: { content: [] } } });
   expect((await site.tool('read', { folder: '/a', file: 'b' })).isError).toBeUndefined();
-  expect((await site.tool('read', { folder: '/a', file: '../b' })).content[0].text).toContain('A rule reads `file`');
+  expect((await site.tool('read', { folder: '/a', file: '../b' })).content[0].text).toMatch(
+    /A rule reads `path`, and a file must stay under it.* the argument `file`/,
+  );
+});
+
+const ONE_FOLDER = `@id("no") forbid (principal, action, resource) when { context.input has path }
+  unless { context.input.path like "/work/*" };`;
+const ref = (name) => ({ $ref: `#/$defs/${name}` });
+const array = (items) => ({ type: 'array', items });
+const NULL = { type: 'null' };
+
+/** Gives the refusal of a call, or `undefined`. */
+function refuser(tool, policy) {
+  const site = drafted([tool], { policy, outcome: { result: { content: [] } } });
+  return async (given) => {
+    const { isError, content } = await site.tool(tool.name, given);
+    return isError && content[0].text;
+  };
+}
+
+describe.each([READ, WRITE])('a path is judged wherever it lies in an argument of $name', (tool) => {
+  const $defs = { Tree: object({ path: TEXT, kids: array(ref('Tree')) }), Loc: object({ path: TEXT }) };
+  const tree = (path, depth) => (depth === 0 ? { path } : { path: '/work/a', kids: [tree(path, depth - 1)] });
+  test.each([
+    ['a tree', 'x', ref('Tree'), (path) => tree(path, 9)],
+    ['a map', 'x', { type: 'object', additionalProperties: ref('Loc') }, (path) => ({ a: { path } })],
+    ['an open object', 'x', { ...$defs.Loc, additionalProperties: true }, (path) => ({ path, more: 1 })],
+    ['a union', 'x', { anyOf: [ref('Loc'), TEXT] }, (path) => ({ path })],
+    ['a union as JSON text', 'x', { anyOf: [ref('Loc'), TEXT] }, (path) => JSON.stringify({ path })],
+    ['optional elements', 'x', array({ anyOf: [ref('Loc'), NULL] }), (path) => [null, { path }]],
+    ['a tuple', 'x', { type: 'array', prefixItems: [TEXT, ref('Loc')] }, (path) => ['a', { path }]],
+    ['arrays in an array', 'paths', array(array(TEXT)), (path) => [[path]]],
+    ['a map of texts', 'paths', { type: 'object', additionalProperties: TEXT }, (path) => ({ '/work/a': path })],
+    ['any type', 'path', {}, (path) => path],
+    ['a text or a fixed one', 'path', { anyOf: [{ enum: ['a'] }, TEXT] }, (path) => path],
+    ['a member with a default', 'x', object({ path: { ...TEXT, default: '/work/a' } }), (path) => ({ path })],
+  ])('%s', async (_, name, schema, holding) => {
+    const refusal = refuser({ ...tool, inputSchema: object({ [name]: schema }, { $defs }) }, ONE_FOLDER);
+    expect(await refusal({ [name]: holding('/work/b') })).toBeUndefined();
+    expect(await refusal({ [name]: holding('/work/../private') })).toMatch(/^This call is not permitted/);
+  });
+});
+
+test("an empty default names nothing, unless it can be the server's own folder", async () => {
+  const EMPTY = { ...TEXT, default: '' };
+  const policy = `${ONE_FOLDER} @id("staff") forbid (principal, action, resource)
+    when { context.input has email && context.input.email.domain != "example.com" };`;
+  const refusal = refuser({ ...WRITE, inputSchema: object({ bcc: EMPTY, file_path: EMPTY, cwd: EMPTY }) }, policy);
+  expect(await refusal({ cwd: '/work/a' })).toBeUndefined();
+  expect(await refusal({ cwd: '/work/a', bcc: '' })).toBeUndefined();
+  expect(await refusal({ cwd: '/work/a', bcc: 'ann' })).toContain('about the argument `bcc`.');
+  expect(await refusal({})).toContain('about the argument `cwd`. If it is empty or left out');
 });

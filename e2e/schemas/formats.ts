@@ -6,6 +6,8 @@ import { configSchema } from '../../src/config/schema.ts';
 import { connectorSchema } from '../../src/connector/schema.ts';
 import { DIALECTS } from '../../src/bundle/dialects.ts';
 
+const TOOL_KEYS = ['resources', 'operations'];
+
 /** Draft 7 is the newest that every editor reads. */
 const asWritten = (schema) => z.toJSONSchema(schema, { io: 'input', target: 'draft-7' });
 
@@ -35,7 +37,13 @@ function connector() {
     definitions,
     if: { type: 'object', required: ['extends'] },
     then: { ...part, properties: { ...part.properties, version: { const: 1 }, extends: base }, required: ['version'] },
-    else: { ...whole, allOf: dialects },
+    else: {
+      ...whole,
+      required: whole.required.filter((key) => !TOOL_KEYS.includes(key)),
+      // A connector with `features` needs no tool.
+      anyOf: [{ required: TOOL_KEYS }, { required: ['features'] }],
+      allOf: dialects,
+    },
   };
 }
 

@@ -1,3 +1,4 @@
+import type { InputSource } from '../connector/input.ts';
 import type { Field, Value } from '../connector/model.ts';
 import type { Base, Operation } from '../connector/operation.ts';
 import type { Predicate } from '../plan/predicate.ts';
@@ -17,6 +18,8 @@ export interface Call {
   readonly arguments: Readonly<JsonObject>;
   /** The arguments that policy reads as `context.input`. */
   readonly input: ReadonlyMap<string, Value>;
+  /** Which of a tool's arguments gave them. */
+  readonly inputSources?: readonly InputSource[] | undefined;
   /** The fields of the record that the route gives. */
   readonly fixed: ReadonlyMap<string, Value>;
   /** What the agent asks for. Structural fields return either way. */

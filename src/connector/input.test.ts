@@ -14,7 +14,7 @@ test.each([
   ['url', 'HTTPS://Example.COM.:443/a/%2e%2e/%62%c3%a9?q=A#f', 'https://example.com/b%C3%A9?q=A#f'],
   ['url', 'http://0x7f.1', 'http://127.0.0.1/'],
   ['url', 'https://bücher.example/%%32%65', 'https://xn--bcher-kva.example/%252e'],
-  ['email', ' Ann@Example.COM. ', 'ann@example.com'],
+  ['email', ' Ann@Example.COM. ', 'Ann@example.com'],
   ['email', 'a@x.example;b+c@bücher.example', 'a@x.example, b+c@xn--bcher-kva.example'],
 ])('the %s %j is sent as %j', (type, text, normal) => {
   expect(normalText(type, text)).toBe(normal);

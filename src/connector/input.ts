@@ -15,6 +15,13 @@ const FORMS: ReadonlyMap<string | undefined, Form> = new Map([
 /** One value of an input, by what a rule reads under `context.input`: `link`, and for a URL also `link.host`. */
 export type Reading = ReadonlyMap<string, Value | Unreadable>;
 
+/** One text of an input, and the argument that gave it. */
+export interface InputSource {
+  readonly argument: string;
+  readonly input: string;
+  readonly text: string;
+}
+
 export function hasNormalForm(type: string | undefined): boolean {
   return FORMS.has(type);
 }
@@ -33,6 +40,17 @@ export function partsOf(type: string | undefined): [name: string, type: 'string'
 export function normalText(type: InputType | undefined, text: string): string {
   const normal = FORMS.get(type)?.normalise(text);
   return typeof normal === 'string' ? normal : text;
+}
+
+/** Whether an empty text names nothing. An empty `path` is the server's own folder, which a rule may protect. */
+export function mayBeEmpty(type: InputType | undefined): boolean {
+  return hasNormalForm(type) && type !== 'path';
+}
+
+/** The value by which a counter tells inputs apart. An address is the same in any case. */
+export function countedValue(type: InputType | undefined, value: Value): Value {
+  if (type !== 'email') return value;
+  return typeof value === 'object' ? value.map((one) => one.toLowerCase()) : String(value).toLowerCase();
 }
 
 /** Gives an input one more value. Several are held as a list of texts, whatever their type. */

@@ -94,6 +94,8 @@ export interface Argument {
   readonly members?: readonly Argument[] | undefined;
   /** The same, where none of them writes a field of its own. In an array, they are the keys of each element. */
   readonly properties?: readonly Argument[] | undefined;
+  /** Where its keys are not declared: the input that each text under such a key gives, at any depth. */
+  readonly inputsByKey?: ReadonlyMap<string, { readonly input: string; readonly inputType: InputType }> | undefined;
 
   /** For the role `fields`: a key that holds the fields and is no part of their names, and the names that differ. */
   readonly under?: string | undefined;

@@ -2,6 +2,7 @@ import { sliceOf, type Bundle, type Upstream } from '../bundle/bundle.ts';
 import type { Relay } from '../call/mcp.ts';
 import type { Source } from '../call/source.ts';
 import type { Limits } from '../config/config.ts';
+import type { InputSource } from '../connector/input.ts';
 import type { Resource, Value } from '../connector/model.ts';
 import type { Admission, Denial } from '../plan/plan.ts';
 import type { Counter } from '../policy/counter.ts';
@@ -119,6 +120,8 @@ export class Exchange {
   #forward: Forward | undefined;
   #clock: Clock | undefined;
   #room = FREE_RESPONSE_BYTES;
+  /** The arguments behind the call's inputs, for a refusal to name. */
+  inputSources: readonly InputSource[] = [];
 
   constructor(services: Services, parties: Parties) {
     this.services = services;
@@ -193,7 +196,7 @@ export class Exchange {
 
   /** Decides the gate before the record and the counters are known. */
   screen(slice: Slice, input: Input, unresolved?: readonly string[]): Admission | Denial {
-    return slice.admit(() => ({ clock: this.clock, input, unresolved }));
+    return slice.admit(() => ({ clock: this.clock, input, sources: this.inputSources, unresolved }));
   }
 
   /** Returns the gate if it admits the call, and otherwise throws its denial. */

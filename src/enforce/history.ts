@@ -1,3 +1,4 @@
+import { countedValue } from '../connector/input.ts';
 import { dominates } from '../connector/label.ts';
 import { fieldsNamed, type Field, type Value } from '../connector/model.ts';
 import type { Row } from '../plan/predicate.ts';
@@ -70,9 +71,11 @@ function seriesOf(counter: Counter, { principal, upstream }: Exchange, subject?:
   return { id: digest([tier, tier === 'agent' && principal.name, name, kind, per, key]), name, kind, windowMs };
 }
 
-function readCountedValue(path: string, { input, row }: Subject): Value | undefined {
+function readCountedValue(path: string, { slice, input, row }: Subject): Value | undefined {
   const [root, name = ''] = path.split('.');
-  return (root === 'input' ? input : row)?.get(name);
+  if (root !== 'input') return row?.get(name);
+  const value = input.get(name);
+  return value === undefined ? undefined : countedValue(slice.resource.inputs.get(name), value);
 }
 
 /** Every series that these subjects read, and that those among `acting` feed. */
@@ -106,7 +109,7 @@ export function contextFor(exchange: Exchange, subject: Subject, tallies: Tallie
     const value = tallies.get(seriesOf(counter, exchange, subject)?.id ?? '');
     if (value !== undefined) history[counter.tier].set(counter.name, value);
   }
-  return { clock: exchange.clock, input: subject.input, history };
+  return { clock: exchange.clock, input: subject.input, sources: exchange.inputSources, history };
 }
 
 /** The events of one effect on one record. It counts once, however many of its actions a counter covers. */

@@ -1,6 +1,8 @@
 import type { Call } from '../call/call.ts';
 import type { McpRequest } from '../call/mcp.ts';
 import type { RequestContext, Shaped } from '../call/protocol.ts';
+import type { InputSource } from '../connector/input.ts';
+import { toTexts } from '../connector/spelling.ts';
 import { BackendFault, denied, Fault } from '../wire/fault.ts';
 import type { Reply, WireRequest } from '../wire/http.ts';
 import { RpcFault } from '../wire/json-rpc.ts';
@@ -60,6 +62,7 @@ export async function mediate(
     decision.operation = decoded.operation.name;
     decision.resource = decoded.operation.resource.name || undefined;
     decision.enter('plan');
+    exchange.inputSources = inputSourcesOf(decoded);
     const run = mcp ? prepareCall(exchange, mcp, decoded, mediateCall) : mediateCall;
     call = tap?.(decoded, exchange) ?? decoded;
     const shaped = await withExpansions(exchange, call, await run(exchange, call));
@@ -69,6 +72,15 @@ export async function mediate(
     if (thrown instanceof BackendFault && call) throw explainRefusal(exchange, call, thrown);
     throw thrown instanceof Fault ? unlessOffered(exchange, request, thrown) : thrown;
   }
+}
+
+function inputSourcesOf({ inputSources, operation, arguments: given }: Call): readonly InputSource[] {
+  return (
+    inputSources ??
+    operation.arguments.flatMap(({ name, key, input }) =>
+      input === undefined ? [] : toTexts(given[key]).map((text) => ({ argument: name, input, text })),
+    )
+  );
 }
 
 function withOmissions(reply: Reply, { omitted, incomplete }: Shaped): Reply {

@@ -1,3 +1,4 @@
+import type { InputSource } from '../connector/input.ts';
 import { fieldsNamed, isAttribute, type Resource, type Value } from '../connector/model.ts';
 import { parseTime } from '../connector/value.ts';
 import { AFTER, EvaluationError, isLike, type Row, type Scalar } from '../plan/predicate.ts';
@@ -19,6 +20,8 @@ export interface Clock {
 export interface Context {
   readonly clock: Clock;
   readonly input: ReadonlyMap<string, Value>;
+  /** No rule reads these. A refusal names the argument by them. */
+  readonly sources?: readonly InputSource[] | undefined;
   /** The names in `input` whose values a look-up has yet to give. What depends on them is unknown. */
   readonly unresolved?: readonly string[] | undefined;
   /** Left out to screen a call before its counters are read: what depends on them is then unknown. */

@@ -1,6 +1,7 @@
 // Cedar has no "for all". Where an input has several values, a rule is evaluated for each, and the answer that restricts counts.
-import { isUnreadable, needsReading, readingsOf, type Reading } from '../connector/input.ts';
+import { isUnreadable, needsReading, readingsOf, type InputSource, type Reading } from '../connector/input.ts';
 import type { Resource, Value } from '../connector/model.ts';
+import { quoted } from '../connector/problem.ts';
 import { and, EvaluationError, or } from '../plan/predicate.ts';
 import type { Condition } from '../plan/rule.ts';
 import type { CompiledRule } from './compile.ts';
@@ -20,7 +21,7 @@ export function overReadings(
   context: Context | undefined,
   conditionIn: (context: Context | undefined) => Condition,
 ): Condition {
-  const inputs = context && resource.inputs.size > 0 ? inputsFor(rule, resource, context.input) : undefined;
+  const inputs = context && resource.inputs.size > 0 ? inputsFor(rule, resource, context) : undefined;
   if (!context || !inputs) return conditionIn(context);
   const each = inputs.map((input) => conditionIn({ ...context, input }));
   const acts = or(each.map((one) => one.acts));
@@ -33,17 +34,27 @@ export function overReadings(
 }
 
 /** `context.input` for each combination of values. `undefined` if the rule can read it as the call holds it. */
-function inputsFor(rule: CompiledRule, resource: Resource, given: Context['input']): Context['input'][] | undefined {
+function inputsFor(rule: CompiledRule, resource: Resource, context: Context): Context['input'][] | undefined {
+  const { input: given, sources = [] } = context;
   const read = namesUnder('context.input.', rule.reads);
   let all: Context['input'][] | undefined;
   for (const [name, value] of given) {
     const type = resource.inputs.get(name);
     const isRead = read.some((path) => path.split('.')[0] === name);
     // A rule on a folder would say nothing if a file that is named beside it could lead out of it.
-    const liesUnderRead = type === 'relative_path' && read.some((path) => resource.inputs.get(path) === 'path');
-    if (!needsReading(type, value) || !(isRead || liesUnderRead)) continue;
-    const readings = readingsOf(name, type, value).map((reading) => readable(reading, [name, ...read]));
+    const folder = type === 'relative_path' ? read.find((path) => resource.inputs.get(path) === 'path') : undefined;
+    if (!needsReading(type, value) || !(isRead || folder)) continue;
+    const each = readingsOf(name, type, value);
+    const [unread] = unreadParts(each, [name, ...read]);
+    if (unread) {
+      const what = isRead ? `\`${unread.path}\`` : `\`${folder}\`, and a file must stay under it`;
+      const blamed = sources.filter(
+        ({ input, text }) => input === name && unreadParts(readingsOf(name, type, text), [name, ...read]).length > 0,
+      );
+      throw new UnreadableInput(`A rule reads ${what}, so ${unread.advice}.${nameArguments(blamed)}`);
+    }
     if (!isRead) continue;
+    const readings = each.map(readableParts);
     if (readings.length * (all?.length ?? 1) > MAX_READINGS)
       throw new UnreadableInput(`A rule reads \`${name}\`, so give fewer values in one call.`);
     all = (all ?? [given]).flatMap((input) => readings.map((reading) => new Map([...input, ...reading])));
@@ -51,11 +62,21 @@ function inputsFor(rule: CompiledRule, resource: Resource, given: Context['input
   return all;
 }
 
-/** A part that policy cannot read is left out, unless the rule reads it. */
-function readable(reading: Reading, read: readonly string[]): [string, Value][] {
-  return [...reading].flatMap(([path, value]): [string, Value][] => {
-    if (!isUnreadable(value)) return [[path, value]];
-    if (read.includes(path)) throw new UnreadableInput(`A rule reads \`${path}\`, so ${value.advice}.`);
-    return [];
-  });
+/** The parts that a rule reads, and that have no normal form. */
+function unreadParts(readings: readonly Reading[], read: readonly string[]): { path: string; advice: string }[] {
+  return readings
+    .flatMap((reading) => [...reading])
+    .flatMap(([path, value]) => (isUnreadable(value) && read.includes(path) ? [{ path, ...value }] : []));
+}
+
+function readableParts(reading: Reading): [string, Value][] {
+  return [...reading].flatMap(([path, value]): [string, Value][] => (isUnreadable(value) ? [] : [[path, value]]));
+}
+
+function nameArguments(sources: readonly InputSource[]): string {
+  const names = [...new Set(sources.map(({ argument }) => argument))];
+  if (names.length === 0) return '';
+  const isEmpty = sources.every(({ text }) => text === '');
+  const note = isEmpty ? ' If it is empty or left out, the server chooses.' : '';
+  return ` This is about the argument${names.length > 1 ? 's' : ''} ${quoted(names)}.${note}`;
 }

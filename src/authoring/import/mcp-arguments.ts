@@ -2,7 +2,7 @@ import { SCHEMA_TYPES, type SchemaType } from '../../connector/operation.ts';
 import { MAX_MEMBER_DEPTH } from '../../engine/load/tool-schema.ts';
 import { ServedSchema } from '../../protocols/mcp/served-schema.ts';
 import { ExactNumber, isObject, type Json, type JsonObject } from '../../shape/json.ts';
-import { sharedInputOf, type SharedInput } from './mcp-inputs.ts';
+import { emptyIsFolder, sharedInputOf, type Clues, type SharedInput } from './mcp-inputs.ts';
 
 const ANY: readonly SchemaType[] = ['string', 'number', 'boolean', 'array', 'object'];
 /** The most members that are looked at in one tool, as a recursive schema has no end of them. */
@@ -15,6 +15,7 @@ export interface ArgumentDraft {
   readonly required: true | undefined;
   readonly default: string | undefined;
   readonly input: SharedInput | undefined;
+  readonly inputs_by_key: Readonly<Record<string, SharedInput>> | undefined;
   readonly members: Readonly<Record<string, ArgumentDraft>> | undefined;
 }
 
@@ -47,17 +48,18 @@ export function draftArguments(tool: string, inputSchema: Json | undefined): Map
     const elements = parts.flatMap((part) => served.alternatives(part['items']));
     const [items] =
       types.includes('array') && typesOf(elements).length === 1 && !isNullable(elements) ? typesOf(elements) : [];
-    const first = (keyword: string): Json | undefined =>
-      [...parts, ...elements].find((part) => part[keyword] !== undefined)?.[keyword];
-    const usual = first('default') ?? undefined;
+    const usual = firstOf([...parts, ...elements], 'default') ?? undefined;
     const isText = types.every((type) => type === 'string' || (type === 'array' && items === 'string'));
-    const clues = { name, tool, others, format: String(first('format')), description: String(first('description')) };
-    const input = isText && first('enum') === undefined ? sharedInputOf(clues) : undefined;
+    const input = isText ? inputOf([...parts, ...elements], { name, tool, others }) : undefined;
 
     const holder = types.join() === 'object' ? parts : types.join() === 'array' && items === 'object' ? elements : [];
-    const isOpen = holder.some((part) => part['additionalProperties']);
+    const isOpen = holder.some((part) => part['additionalProperties'] || part['patternProperties']);
     const inner = depth < MAX_MEMBER_DEPTH && !isOpen && left-- > 0 ? draftAll(holder, others, depth + 1) : [];
-    const members = [...inner].some(([, one]) => one.input ?? one.members) ? Object.fromEntries(inner) : undefined;
+    const members = [...inner].some(([, one]) => one.input ?? one.members ?? one.inputs_by_key)
+      ? Object.fromEntries(inner)
+      : undefined;
+    const byKey = (input ?? members) ? [] : [...inputsByKey(served, parts, { name, tool, others })];
+    const namesNothing = usual === '' && input && !emptyIsFolder(name, input);
     // Elsewhere a null is left out, which means the same to the server.
     const all = isNullable(parts) && (required || usual !== undefined) ? [...types, 'null' as const] : types;
     return {
@@ -65,12 +67,69 @@ export function draftArguments(tool: string, inputSchema: Json | undefined): Map
       items: members ? undefined : items,
       required: required || undefined,
       // Sent in place of the server's own default, which policy would not see.
-      default: input && !required && typeof usual === 'string' ? usual : undefined,
+      default: input && !required && !namesNothing && typeof usual === 'string' ? usual : undefined,
       input,
+      inputs_by_key: byKey.length > 0 ? Object.fromEntries(byKey) : undefined,
       members,
     };
   };
   return draftAll(served.alternatives(served.root), [], 0);
+}
+
+type Naming = Pick<Clues, 'name' | 'tool' | 'others'>;
+
+/** The input that a value gives where it is free text. One of a few fixed texts is no path. */
+function inputOf(parts: readonly JsonObject[], naming: Naming): SharedInput | undefined {
+  const isFree = (part: JsonObject): boolean =>
+    (part['enum'] ?? part['const']) === undefined &&
+    (typesIn(part).includes('string') || (isLeaf(part) && typesIn(part).length === 0));
+  const [format = '', description = ''] = ['format', 'description'].map((key) => String(firstOf(parts, key)));
+  return parts.some(isFree) ? sharedInputOf({ ...naming, format, description }) : undefined;
+}
+
+/** The keys that give inputs anywhere in a value that `members` cannot describe, such as a tree, a map or a union. */
+function inputsByKey(served: ServedSchema, start: readonly JsonObject[], outer: Naming): Map<string, SharedInput> {
+  const found = new Map<string, SharedInput>();
+  const add = (key: string, input: SharedInput | undefined): void => {
+    if (input && (found.get(key) ?? 'file') === 'file') found.set(key, input);
+  };
+  const seen = new Set<JsonObject>();
+  const withElements = (schemas: readonly (Json | undefined)[]): JsonObject[] => {
+    const all = new Set(schemas.flatMap((one) => served.alternatives(one)));
+    for (const { items, prefixItems, additionalItems } of all)
+      for (const one of [items, prefixItems, additionalItems].flat())
+        served.alternatives(one).forEach((part) => all.add(part));
+    return [...all];
+  };
+  // The list grows during the loop. Each schema is opened once, so a cycle ends.
+  const pending: [Naming, JsonObject[]][] = [[outer, withElements(start)]];
+  for (const [naming, parts] of pending) {
+    add(naming.name, inputOf(parts, naming));
+    for (const part of parts.filter((one) => !seen.has(one))) {
+      seen.add(part);
+      const properties = propertiesOf([part]);
+      for (const [name, schema] of properties) {
+        const others = [...outer.others, ...properties.keys()].filter((other) => other !== name);
+        pending.push([{ ...outer, name, others }, withElements([schema])]);
+      }
+    }
+    const valueSchemas = parts.flatMap(({ additionalProperties, patternProperties }) => [
+      additionalProperties,
+      ...Object.values(isObject(patternProperties) ? patternProperties : {}),
+    ]);
+    const values = withElements(valueSchemas);
+    if (values.some(({ type }) => type === 'string')) add('*', inputOf(values, naming));
+    if (values.some((one) => !seen.has(one))) pending.push([naming, values]);
+  }
+  return found;
+}
+
+function firstOf(parts: readonly JsonObject[], keyword: string): Json | undefined {
+  return parts.find((part) => part[keyword] !== undefined)?.[keyword];
+}
+
+function isLeaf({ $ref, allOf, anyOf, oneOf }: JsonObject): boolean {
+  return !($ref ?? allOf ?? anyOf ?? oneOf);
 }
 
 /** The keys of an object under any of its alternatives, each with a schema that covers what they say of it. */
@@ -84,7 +143,6 @@ export function propertiesOf(parts: readonly JsonObject[]): Map<string, Json> {
 
 /** The types that a value can have, but for null. */
 export function typesOf(parts: readonly JsonObject[]): readonly SchemaType[] {
-  const isLeaf = ({ $ref, allOf, anyOf, oneOf }: JsonObject): boolean => !($ref ?? allOf ?? anyOf ?? oneOf);
   const said = parts.map(typesIn);
   const types = SCHEMA_TYPES.filter((type) => type !== 'null' && said.flat().includes(type));
   const isUntyped =

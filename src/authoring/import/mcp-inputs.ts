@@ -46,6 +46,11 @@ export function sharedInputOf(clues: Clues): SharedInput | undefined {
   return /path$/.test(format) || (END_OF_MOVE.test(name) && movesFiles) ? 'path' : undefined;
 }
 
+/** Whether an empty text in this argument can stand for the server's own folder, as it does in `cwd`. */
+export function emptyIsFolder(name: string, input: SharedInput): boolean {
+  return input === 'path' && !/(^|_)(files?|file_?(name|path)s?|attachments?(_paths?)?)$/.test(snakeCase(name));
+}
+
 function snakeCase(name: string): string {
   return name
     .replace(/(?<=[a-z\d])(?=[A-Z])/g, '_')

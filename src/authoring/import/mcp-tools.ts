@@ -124,9 +124,10 @@ function resultFields(outputSchema: Json | undefined, names: Names, label: objec
 }
 
 function sharedInputs(drafts: Iterable<ArgumentDraft>): [string, string][] {
-  return [...drafts].flatMap(({ input, members = {} }): [string, string][] =>
-    input ? [[input, SHARED_INPUTS[input]]] : sharedInputs(Object.values(members)),
-  );
+  return [...drafts].flatMap(({ input, inputs_by_key = {}, members = {} }) => [
+    ...(input ? [input] : Object.values(inputs_by_key)).map((one): [string, string] => [one, SHARED_INPUTS[one]]),
+    ...sharedInputs(Object.values(members)),
+  ]);
 }
 
 /** A field for each key of a structured result. None if it can have keys that a connector cannot name. */

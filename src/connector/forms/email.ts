@@ -7,7 +7,7 @@ const SEPARATOR = ', ';
 const ADDRESS = /^(\w[\w.+'=&#$/~-]*)@([\p{L}\p{M}\p{N}.-]+)$/u;
 const DOMAIN = /^[a-z\d-]+(\.[a-z\d-]+)*$/;
 
-/** One bare address, or several with commas or semicolons between them. */
+/** One bare address, or several with commas or semicolons between them. It is sent in its own case, and read in lower case. */
 export const EMAIL: Form = {
   normalise(text) {
     const addresses = text.split(/[,;]/).map((one) => normalAddress(one.trim()));
@@ -18,12 +18,12 @@ export const EMAIL: Form = {
   separator: SEPARATOR,
   parts: {
     types: { address: 'string', domain: 'string' },
-    read: (address) => ({ address, domain: address.slice(address.indexOf('@') + 1) }),
+    read: (address) => ({ address: address.toLowerCase(), domain: address.slice(address.indexOf('@') + 1) }),
   },
 };
 
 function normalAddress(text: string): string | undefined {
   const [, local, written = ''] = (text.length <= MAX_ADDRESS && ADDRESS.exec(text)) || [];
   const domain = domainToASCII(written).replace(/\.$/, '');
-  return local !== undefined && DOMAIN.test(domain) ? `${local.toLowerCase()}@${domain}` : undefined;
+  return local !== undefined && DOMAIN.test(domain) ? `${local}@${domain}` : undefined;
 }

@@ -1,3 +1,4 @@
+import { hasNormalForm } from '../../connector/input.ts';
 import type { Field, InputType, Resource } from '../../connector/model.ts';
 import { plainArgument, type Argument, type SchemaType } from '../../connector/operation.ts';
 import { quoted, suggest, type Report } from '../../connector/problem.ts';
@@ -56,6 +57,7 @@ export function buildToolArgument(name: string, given: ArgumentFile, place: Plac
     ...{ input, inputType, constant, loose, description, under, names, identifies, schemaTypes, pattern },
     type: schemaTypes.includes('string') ? 'string' : 'json',
     itemType: given.items,
+    inputsByKey: buildInputsByKey(given, resource, within(report, 'inputs_by_key')),
     default: typeof given.default === 'string' ? given.default : undefined,
     separator: role === 'fields' && !schemaTypes.includes('array') ? ',' : undefined,
     role: role && ROLES[role],
@@ -72,6 +74,20 @@ export function buildToolArgument(name: string, given: ArgumentFile, place: Plac
     report(['pattern'], `\`${pattern}\` is not an RE2 expression`);
   }
   return argument;
+}
+
+function buildInputsByKey(given: ArgumentFile, { inputs }: Resource, report: Report): Argument['inputsByKey'] {
+  if (!given.inputs_by_key) return undefined;
+  if (given.members ?? given.role ?? given.constant ?? given.identifies)
+    report([], '`inputs_by_key` does not go with `members`, `role`, `constant` or `identifies`');
+  return new Map(
+    Object.entries(given.inputs_by_key).flatMap(([key, input]) => {
+      const inputType = inputs.get(input);
+      if (inputType && hasNormalForm(inputType)) return [[key, { input, inputType }] as const];
+      report([key], `\`${input}\` is no input of type \`path\`, \`relative_path\`, \`url\` or \`email\``);
+      return [];
+    }),
+  );
 }
 
 function membersWrite({ members = {} }: ArgumentFile): boolean {

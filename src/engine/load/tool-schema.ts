@@ -17,6 +17,11 @@ const common = {
     .string()
     .optional()
     .describe("The one of the resource's `inputs` that policy reads it, or each element, as."),
+  inputs_by_key: z
+    .record(z.string(), z.string())
+    .optional()
+    .describe('In place of `members`: the input that the texts under each key give, at any depth. `*` is every key.'),
+  default: z.string().optional().describe('For an `input`: the text that is sent if the agent gives none.'),
   required: z.boolean().default(false),
   description: z.string().optional(),
   sets: z.string().optional().describe('The field that it writes.'),

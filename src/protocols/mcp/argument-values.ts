@@ -1,4 +1,4 @@
-import { normalText } from '../../connector/input.ts';
+import { mayBeEmpty, normalText } from '../../connector/input.ts';
 import type { Field } from '../../connector/model.ts';
 import type { Argument, SchemaType } from '../../connector/operation.ts';
 import { compilePattern } from '../../connector/spelling.ts';
@@ -18,7 +18,7 @@ const IS: Readonly<Record<SchemaType, (value: Json) => boolean>> = {
 };
 
 /** Told of each value that an argument with an `input` has, as it is sent. */
-export type OnInput = (argument: Argument, value: Json) => void;
+export type OnInput = (argument: Pick<Argument, 'name' | 'input' | 'inputType'>, value: Json) => void;
 
 /**
  * The agent's arguments, checked against those declared, and in the form in which they are sent. Null counts as not
@@ -40,7 +40,8 @@ export function readArguments(
   for (const argument of open) {
     const { name, required, writes, schemaTypes } = argument;
     const one = member(given, name) ?? argument.default ?? member(given, name);
-    if (one !== undefined && one !== null) read[name] = readValue(argument, one, onInput);
+    if (one === '' && namesNothing(argument)) read[name] = one;
+    else if (one !== undefined && one !== null) read[name] = readValue(argument, one, onInput);
     else if (one === null && schemaTypes?.includes('null')) read[name] = null;
     else if (required) throw badRequest(`the argument ${cite(name)} is required`);
     else if (one === null && within && writes?.operation === 'set') read[name] = null;
@@ -48,11 +49,19 @@ export function readArguments(
   return read;
 }
 
+/** An empty text is how many servers write that an optional address, URL or file is not given. */
+function namesNothing(argument: Argument): boolean {
+  const { inputType, required, pattern, schemaTypes } = argument;
+  const isText = schemaTypes?.includes('string') === true && pattern === undefined;
+  return isText && mayBeEmpty(inputType) && !required && !argument.default;
+}
+
 function readValue(argument: Argument, given: Json, onInput: OnInput): Json {
   const { name, schemaTypes: types = ['string'], members, properties, itemType } = argument;
   const { field } = argument.writes ?? {};
   const named = types.includes('string') && isObject(given) && Boolean(field?.value.length);
-  const value = named ? given : ofType(argument, types, given, `the argument ${cite(name)}`);
+  const typed = named ? given : ofType(argument, types, given, `the argument ${cite(name)}`);
+  const value = argument.inputsByKey ? readByKey(argument, name, typed, onInput) : typed;
   // Policy reads one key of such an object, and the server might go by another.
   if (field && field.value.length > 0 && [value].flat().some((one) => isObject(one) && !namesOnly(one, field))) {
     throw badRequest(`the argument ${cite(name)} must have the one key \`${field.value[0]?.[0]}\``);
@@ -69,6 +78,24 @@ function readValue(argument: Argument, given: Json, onInput: OnInput): Json {
   return value.map((one) => readOne(element ? ofType(argument, [element], one, `each element of ${cite(name)}`) : one));
 }
 
+/** Gives policy the texts under the keys that `inputs_by_key` names, however deep they lie. */
+function readByKey(argument: Argument, key: string, value: Json, onInput: OnInput): Json {
+  const { name, inputsByKey } = argument;
+  const [own, every] = [inputsByKey?.get(key), inputsByKey?.get('*')];
+  if (Array.isArray(value)) return value.map((one) => readByKey(argument, key, one, onInput));
+  if (isObject(value)) {
+    if (every) for (const inner of Object.keys(value)) onInput({ name, ...every }, inner);
+    const members = Object.entries(value);
+    return Object.fromEntries(members.map(([inner, one]) => [inner, readByKey(argument, inner, one ?? null, onInput)]));
+  }
+  const giver = own ?? every;
+  if (typeof value !== 'string' || !giver || (value === '' && mayBeEmpty(giver.inputType))) return value;
+  // Under `*` a text may be no path at all, such as a file's content, so it is never rewritten.
+  const text = normalText(own?.inputType, value);
+  onInput({ name, ...giver }, text);
+  return text;
+}
+
 function readScalar(argument: Argument, given: Json, onInput: OnInput): Json {
   const value = typeof given === 'string' ? normalText(argument.inputType, given) : given;
   if (argument.pattern !== undefined) {
@@ -81,10 +108,12 @@ function readScalar(argument: Argument, given: Json, onInput: OnInput): Json {
 }
 
 /** Models often send a number, a boolean or a list as text. That is decoded here, so that policy reads what is sent. */
-function ofType({ input, pattern }: Argument, types: readonly SchemaType[], value: Json, subject: string): Json {
+function ofType(argument: Argument, types: readonly SchemaType[], value: Json, subject: string): Json {
+  const { input, inputsByKey, pattern } = argument;
   const fits = (one: Json): boolean => types.some((type) => IS[type](one));
   // Where a text and a list are both taken, a Python server would decode the text after policy had read it.
-  const mayHoldList = (text: string): boolean => (input ?? pattern) !== undefined && /^\s*[[{]/.test(text);
+  const mayHoldList = (text: string): boolean =>
+    (input ?? inputsByKey ?? pattern) !== undefined && /^\s*[[{]/.test(text);
   const decoded = typeof value === 'string' && (!fits(value) || mayHoldList(value)) ? decode(value) : undefined;
   if (decoded !== undefined && decoded !== null && fits(decoded)) return decoded;
   if (fits(value)) return value;

@@ -1,6 +1,6 @@
 import type { Api } from '../../call/api.ts';
 import type { Call } from '../../call/call.ts';
-import { wireType } from '../../connector/input.ts';
+import { wireType, type InputSource } from '../../connector/input.ts';
 import type { Value } from '../../connector/model.ts';
 import type { Argument, Operation } from '../../connector/operation.ts';
 import { typed } from '../../connector/value.ts';
@@ -14,7 +14,7 @@ import { readArguments } from './argument-values.ts';
 
 /** One `tools/call` as a call. The same call is the same tool and arguments, whatever its id or revision. */
 export function toolCall(api: Api, tool: Operation, value: Json | undefined, account: string | undefined): Call {
-  const { given, input } = readWithInputs(tool, value);
+  const { given, input, inputSources } = readWithInputs(tool, value);
   const values: JsonObject = {};
   const changes: Change[] = [];
   const take = (argument: Argument, wire: Json | undefined): void => {
@@ -27,21 +27,27 @@ export function toolCall(api: Api, tool: Operation, value: Json | undefined, acc
     for (const inner of members ?? []) take(inner, member(wire, inner.name));
   };
   for (const argument of tool.arguments) take(argument, member(given, argument.name));
-  return bindCall(
+  const call = bindCall(
     api,
     { operation: tool, arguments: values, input, changes, key: canonicalJson([tool.name, given]) },
     account,
   );
+  return { ...call, inputSources };
 }
 
 /** The arguments as they are sent, and what policy reads of them. */
-function readWithInputs(tool: Operation, value: Json | undefined): { given: JsonObject; input: Map<string, Value> } {
+function readWithInputs(
+  tool: Operation,
+  value: Json | undefined,
+): { given: JsonObject; input: Map<string, Value>; inputSources: InputSource[] } {
+  const inputSources: InputSource[] = [];
   const found = new Map<string, Value[]>();
   const given = readArguments(tool.arguments, value, ({ name, input = '', inputType = 'string' }, wire) => {
     const read = typed(inputType === 'set' ? 'string' : wireType(inputType), wire);
     if (read === undefined || (inputType === 'set' && typeof wire !== 'string'))
       throw badRequest(`the argument ${cite(name)} is not a ${inputType}`);
     if (!found.get(input)?.push(read)) found.set(input, [read]);
+    inputSources.push({ argument: name, input, text: String(read) });
   });
   const input = new Map<string, Value>();
   // An empty list gives no value, but it is a set.
@@ -51,11 +57,11 @@ function readWithInputs(tool: Operation, value: Json | undefined): { given: Json
     const [only] = all.length === 1 && tool.resource.inputs.get(name) !== 'set' ? all : [];
     input.set(name, only ?? all.map(String));
   }
-  return { given, input };
+  return { given, input, inputSources };
 }
 
-function givesInput({ input, properties = [] }: Argument): boolean {
-  return input !== undefined || properties.some(givesInput);
+function givesInput({ input, inputsByKey, properties = [] }: Argument): boolean {
+  return (input ?? inputsByKey) !== undefined || properties.some(givesInput);
 }
 
 function namesIn(wire: Json): string[] {
