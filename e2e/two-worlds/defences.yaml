@@ -155,7 +155,7 @@
   put: 'void 0;'
 - name: leaving hidden comments out of their own route
   backend: jira-datacenter
-  case: 20
+  case: 21
   file: enforce/read-field.ts
   find: 'const restricted = entriesAreRestricted(exchange, field);'
   put: 'const restricted = false;'
@@ -205,7 +205,7 @@
   put: ''
 - name: 403 before 404 for a write to a masked comment
   backend: jira-cloud
-  case: 7
+  case: 6
   file: enforce/write-entries.ts
   find: '!visibility || visibility.mask'
   put: '!visibility'
@@ -281,7 +281,7 @@
 # Jira's other routes
 - name: keeping only users whom a visible field explains
   backend: jira-datacenter
-  case: 60
+  case: 16
   file: enforce/list.ts
   find: '(!query.searched || isExplained('
   put: '(true || isExplained('
