@@ -199,7 +199,7 @@
   put: 'false'
 - name: 404 for a write to a hidden comment
   backend: jira-cloud
-  case: 138
+  case: 148
   file: enforce/write-entries.ts
   find: 'if (!visible) throw exchange.hidden();'
   put: ''
