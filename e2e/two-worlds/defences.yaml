@@ -155,7 +155,7 @@
   put: 'void 0;'
 - name: leaving hidden comments out of their own route
   backend: jira-datacenter
-  case: 20
+  case: 21
   file: enforce/read-field.ts
   find: 'const restricted = entriesAreRestricted(exchange, field);'
   put: 'const restricted = false;'
@@ -199,13 +199,13 @@
   put: 'false'
 - name: 404 for a write to a hidden comment
   backend: jira-cloud
-  case: 138
+  case: 148
   file: enforce/write-entries.ts
   find: 'if (!visible) throw exchange.hidden();'
   put: ''
 - name: 403 before 404 for a write to a masked comment
   backend: jira-cloud
-  case: 7
+  case: 6
   file: enforce/write-entries.ts
   find: '!visibility || visibility.mask'
   put: '!visibility'
@@ -281,7 +281,7 @@
 # Jira's other routes
 - name: keeping only users whom a visible field explains
   backend: jira-datacenter
-  case: 60
+  case: 16
   file: enforce/list.ts
   find: '(!query.searched || isExplained('
   put: '(true || isExplained('
@@ -507,6 +507,12 @@
   file: enforce/referred.ts
   find: 'if (!field) return;'
   put: 'return;'
+- name: refusing an order by sprints of which some are hidden
+  backend: jira-referred-cloud
+  case: 0
+  file: enforce/referred.ts
+  find: '[...arranging, ...reads]'
+  put: reads
 - name: a hidden sprint in a query like a missing one
   backend: jira-referred-cloud
   case: 16
