@@ -21,6 +21,9 @@ import { spawnObpe } from './program.ts';
 import { writeSite } from './site.ts';
 import { until } from './until.ts';
 
+/** Node's servers close a connection after five idle seconds, and a busy test process may not notice in time. */
+const ONCE = { connection: 'close' };
+
 export async function startObpe({ env = {}, flags = ['--with-envoy'], ...options }) {
   const site = await writeSite(options);
   const { settings, folder } = site;
@@ -56,7 +59,9 @@ export async function startObpe({ env = {}, flags = ['--with-envoy'], ...options
         .map((line) => JSON.parse(line)),
     /** The sum of the series whose name and labels start with this text. */
     async metric(start) {
-      const lines = (await send(`${adminUrl}/metrics`)).text.split('\n').filter((line) => line.startsWith(start));
+      const lines = (await send(`${adminUrl}/metrics`, 'GET', undefined, ONCE)).text
+        .split('\n')
+        .filter((line) => line.startsWith(start));
       return lines.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
     },
     /** Writes files, sends SIGHUP, and waits for the reload. */
@@ -69,7 +74,7 @@ export async function startObpe({ env = {}, flags = ['--with-envoy'], ...options
     /** Decides a hold through the API, as the first approver unless another is named. */
     async decide(id, verdict = 'approve', approver = Object.keys(site.tokens)[0]) {
       const hold = `${obpe.approvalsUrl}/api/holds/${id}`;
-      const headers = { authorization: `Bearer ${site.tokens[approver]}` };
+      const headers = { ...ONCE, authorization: `Bearer ${site.tokens[approver]}` };
       const { digest } = (await send(hold, 'GET', undefined, headers)).json;
       return send(`${hold}/decision`, 'POST', { verdict, digest, comment: '' }, headers);
     },

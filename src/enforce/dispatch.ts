@@ -48,11 +48,11 @@ export async function dispatch(
   };
   const renewal = setInterval(renew, RENEWAL.everyMs).unref();
   const { reply, fault: refusal, grounds } = await pipeline.resume(approval).finally(() => clearInterval(renewal));
-  const { claimed, mayHaveActed, counted, doubt, released } = approval;
+  const { claimed, mayHaveActed, counted, doubt, refused, released } = approval;
   // An expired credential can look like a missing record, and so ends no hold.
   const unsure = !claimed && refusal?.code === 'not_found' && doubt !== undefined;
   const fault = unsure ? doubt : refusal;
-  const why = fault && causeOf(fault);
+  const why = fault ? causeOf(fault) : refused ? `the backend refused ${refused} of its records` : undefined;
   const became = async (state: HoldState, change: Promise<boolean>): Promise<Attempt | undefined> =>
     (await change) ? { state, why } : undefined;
 

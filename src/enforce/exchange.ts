@@ -78,6 +78,8 @@ export interface Approval {
   mayHaveActed?: boolean;
   /** What its counters read when it was claimed, and so counted, this time or an earlier one. */
   counted: ReadonlyMap<string, number> | undefined;
+  /** How many records of a create of several the backend refused. */
+  refused?: number | undefined;
   /** A look-up failed in a way that reads as a missing record. */
   doubt?: Fault;
   /** The counters of labels that its result feeds, each time that the agent is given it. */

@@ -71,8 +71,8 @@ export function groundsOf(asker: Asker, slices: Iterable<Slice>): Grounds {
 export function resultFor(hold: Hold, asker: Asker): HoldResult {
   if (hold.result === undefined) return { reply: undefined, withheld: false, released: [] };
   const { status, headers, body, released, grounds } = storedSchema.parse(JSON.parse(hold.result));
-  // A hold that has a `why` ended in a refusal, which holds no record.
-  const allowed = hold.why !== undefined || (grounds ? stillHold(grounds, asker) : stillPermitted(hold, asker));
+  // A hold that has a `why` and no grounds ended in a refusal, which holds no record.
+  const allowed = grounds ? stillHold(grounds, asker) : hold.why !== undefined || stillPermitted(hold, asker);
   if (!allowed) return { reply: undefined, withheld: true, released: [] };
   return { reply: { status, headers, body: Buffer.from(body, 'base64') }, withheld: false, released };
 }

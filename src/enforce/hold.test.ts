@@ -176,3 +176,13 @@ test('a store that goes down is reported once, and so is its return', async () =
   await dispatcher.stop();
   expect(heard).toEqual(['gone', undefined]);
 });
+
+test('a create of several that the backend refuses in part is not shown as a success, and its result obeys policy', async () => {
+  const site = holding(READ + permit('hold', 'create', DEFER));
+  const item = (summary) => ({ fields: { project: { key: 'ENG' }, issuetype: { name: 'Task' }, summary } });
+  const { id } = (await site.api('POST', 'issue/bulk', { issueUpdates: [item('Fine'), item('x'.repeat(300))] })).json;
+  expect(await site.approve(id)).toMatchObject({ state: 'completed', why: 'the backend refused 1 of its records' });
+  expect((await site.poll(id)).json.result.body.issues).toHaveLength(1);
+  site.reload({ 'owner/jira.cedar': READ });
+  expect((await site.poll(id)).json.result).toBeUndefined();
+});

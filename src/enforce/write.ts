@@ -116,7 +116,9 @@ async function send(
       throw targets.all.every((one) => one.record) ? explainNotFound(call, thrown) : thrown;
     },
   );
-  return replyTo(exchange, given, planned, result, inherited);
+  const reply = await replyTo(exchange, given, planned, result, inherited);
+  if (exchange.approval) exchange.approval.refused = reply.written?.refused?.size;
+  return reply;
 }
 
 /** Notes whether an approved write may have taken effect. It has not if its one and only request was turned away. */

@@ -37,7 +37,7 @@ const FAILED: Look = {
   label: 'Failed',
   tone: 'bad',
   icon: 'alert',
-  meaning: 'The call was sent, and did not succeed.',
+  meaning: 'The call was sent, and did not succeed, or not in full.',
 };
 
 const DELAYED: Look = {
