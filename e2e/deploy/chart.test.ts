@@ -210,7 +210,7 @@ describe('the chart refuses', () => {
     ],
     ['a privileged agent', security({ privileged: true }), 'may not be privileged'],
     ['privilege escalation', security({ allowPrivilegeEscalation: true }), 'escalate privileges'],
-    ['an added capability', security({ capabilities: { add: ['NET_RAW'] } }), 'add capabilities'],
+    ['an added capability', security({ capabilities: { add: ['NET_RAW'] } }), 'the capability `NET_RAW`'],
     ...['hostNetwork', 'hostPID', 'hostIPC', 'shareProcessNamespace'].map((key) => [
       key,
       pod({ [key]: true }),

@@ -110,11 +110,17 @@ describe('an agent that is already running, after the commands of the page', () 
     );
     const [{ metadata }] = await space.pods('agent');
     const debug = (...args) => space.kubectl('debug', metadata.name, `--image=${IMAGE}`, ...args, '--', 'true');
-    await expect(debug('--profile=netadmin')).rejects.toThrow('may not be privileged');
+    await expect(debug('--profile=netadmin')).rejects.toThrow('may not add the capability');
     await expect(debug('--profile=restricted', '--target=obpe-processor')).rejects.toThrow('join the processes');
     await debug('--profile=baseline');
     const [added] = (await space.get('pod', metadata.name)).spec.ephemeralContainers;
     expect(added.securityContext).toMatchObject({ runAsNonRoot: true, capabilities: { drop: ['ALL'] } });
+  });
+
+  test('once an upgrade has returned, no pod gets the former sidecar', async () => {
+    const values = ['--reuse-values', '--set=check.enabled=false', `--set=egress.hosts={${other}}`];
+    await space.helm('upgrade', 'guard', CHART, '--wait', WAIT, ...values);
+    expect(await eventually(() => tryToCreate(pod(LABEL)))).toContain(`--hosts=${other}`);
   });
 
   test('the webhooks are trusted after a sync, and after one that replaces them', async () => {
@@ -136,6 +142,15 @@ describe('an agent that is already running, after the commands of the page', () 
     await expect(tryToCreate(pod(LABEL))).rejects.toThrow('failed calling webhook');
     await tryToCreate(pod({}));
     await space.kubectl('label', 'pod', (await space.pods('agent'))[0].metadata.name, 'team=support');
+  });
+
+  test('after an uninstall a labelled pod does not start, and after a reinstall it is protected', async () => {
+    const values = JSON.parse(await space.helm('get', 'values', 'guard', '--output=json'));
+    await space.helm('uninstall', 'guard');
+    await eventually(() => expect(tryToCreate(pod(LABEL))).rejects.toThrow('has no injector to protect it'));
+    await tryToCreate(pod({}));
+    await space.install({ ...values, check: { enabled: false } }, { release: 'guard' });
+    expect(await eventually(() => tryToCreate(pod(LABEL)))).toContain('obpe-firewall');
   });
 });
 

@@ -144,12 +144,16 @@ test('a rolling restart of the gateway fails no call', async () => {
 test('new agents wait while they are not confined, and none reaches the backend with its first instruction', async () => {
   const scale = (count) => space.kubectl('scale', AGENT, `--replicas=${count}`);
   const waiting = async () => (await space.pods('workload')).filter(({ status }) => status.phase === 'Pending');
+  const hears = (text) =>
+    eventually(async () => {
+      const [{ metadata }] = await waiting();
+      expect(await space.kubectl('logs', metadata.name, '--container=obpe-confined', '--tail=1')).toContain(text);
+    });
   await openEgress({});
   await scale(2);
-  await eventually(async () => {
-    const [{ metadata }] = await waiting();
-    expect(await space.kubectl('logs', metadata.name, '--container=obpe-confined')).toContain('is not confined');
-  });
+  await hears('reaches port 18089');
+  await openEgress({ ports: [{ port: 443 }] });
+  await hears(`reaches the upstream at ${space.host('jira')}:443 directly`);
   await closeEgress();
   await scale(5);
   await eventually(async () => {

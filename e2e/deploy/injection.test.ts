@@ -96,6 +96,7 @@ test.each([
   ['root', podWith({ securityContext: { runAsUser: 0 } })],
   ['Envoy’s user', podWith({ securityContext: { runAsUser: 61001 } })],
   ['a capability', podWith({ securityContext: { capabilities: { add: ['NET_RAW'] } } })],
+  ['a group that would take the store', podWith({}, { securityContext: { runAsUser: 2000, fsGroup: 2000 } })],
   ['a hostPath volume', podWith({}, { volumes: [{ name: 'root', hostPath: { path: '/' } }] })],
   ['the intercept key’s volume', podWith({ volumeMounts: [{ name: 'obpe-envoy-config', mountPath: '/k' }] })],
   ['an approver’s Secret', podWith({ envFrom: [{ secretRef: { name: 'approvers' } }] })],
@@ -108,6 +109,32 @@ test.each([
   const { refusals } = ask('/inject', pod);
   expect(refusals).toHaveLength(1);
   expect(() => protect(SIDECAR, pod)).toThrow(refusals[0]);
+});
+
+test('a pod that asks to bind a low port hears that it needs nothing', () => {
+  const pod = podWith({ securityContext: { capabilities: { add: ['NET_BIND_SERVICE'] } } });
+  expect(ask('/inject', pod).refusals).toEqual([expect.stringMatching(/`NET_BIND_SERVICE`.*works without it/)]);
+});
+
+test('a labelled pod carries its own obpe.yaml, and its policy stays live', () => {
+  const { initContainers, volumes } = injected(podWith()).spec;
+  const carried = Buffer.from(initContainers[1].command.at(-1), 'base64').toString();
+  expect(carried).toBe(find(objects, 'ConfigMap', 'config').data['obpe.yaml']);
+  const configMaps = volumes.flatMap(({ configMap }) => configMap?.name ?? []);
+  expect(configMaps).toContain('demo-obpe-owner');
+  expect(configMaps).not.toContain('demo-obpe-config');
+});
+
+test('the webhooks lead only to an injector that has this revision’s sidecar', () => {
+  const [before, after] = [objects, render({ ...SIDECAR, egress: { hosts: ['api.example.com'] } })].map((all) => {
+    const names = all.flatMap(({ webhooks = [] }) => webhooks.map(({ clientConfig }) => clientConfig.service.name));
+    const { selector } = all.find(({ kind, metadata }) => kind === 'Service' && metadata.name === names[0]).spec;
+    return { names: [...new Set(names)], selector, ...find(all, 'Deployment', 'injector').spec.template.metadata };
+  });
+  expect(after.names).toHaveLength(1);
+  expect(after.names).not.toEqual(before.names);
+  expect(after.labels).toMatchObject(after.selector);
+  expect(before.labels).not.toMatchObject(after.selector);
 });
 
 test('a pod that passes itself off as injected gets the true containers', () => {
@@ -137,7 +164,7 @@ describe('a container that a later webhook adds', () => {
   test('is refused if it has a privilege, whether or not the injector is called again', () => {
     const pod = withFirst({ name: 'mesh', securityContext: { capabilities: { add: ['NET_ADMIN'] } } });
     for (const path of ['/inject', '/check'])
-      expect(ask(path, pod).refusals.join()).toContain('`mesh` may not be privileged');
+      expect(ask(path, pod).refusals.join()).toContain('`mesh` may not add the capability `NET_ADMIN`');
   });
 });
 
@@ -195,9 +222,15 @@ describe('the chart refuses', () => {
       withHost('jira.default.svc', 'https://jira:8443'),
       'go around obpe',
     ],
-    ['a wildcard over a top-level domain', withHost('*.com'), 'hosts'],
-    ['an address as a host', withHost('10.0.0.1'), 'hosts'],
-    ['a URL as a host', withHost('https://api.example.com'), 'hosts'],
+    ['a wildcard over a top-level domain', withHost('*.com'), 'a bare name'],
+    ['an address as a host', withHost('10.0.0.1'), 'use `egress.allow`'],
+    ['a URL as a host', withHost('https://api.example.com'), 'a bare name'],
+    ['a host with a port', withHost('api.example.com:8443'), 'use `egress.allow`'],
+    [
+      'a wildcard over the approval service',
+      { ...HOSTS, config: { approvals: { ...APPROVALS, url: 'https://Approve.example.org/' } } },
+      'to the approval service at `approve.example.org`',
+    ],
     ['interception in gateway mode', { ...GATEWAY, intercept: { enabled: true } }, 'needs `mode: sidecar`'],
     ['token review in a sidecar', { config: GATEWAY.config }, 'needs `mode: gateway`'],
   ])('%s', (_, values, message) => {

@@ -11,11 +11,11 @@ export function refusalsOf(given: Pod, sidecar: Sidecar): string[] {
     securityContext: { ...own.securityContext, runAsUser: own.securityContext?.runAsUser ?? podUser },
   }));
   const subjects = { pod: [{ ...pod, name: '' }], volume: pod.spec.volumes ?? [], container: containers };
-  const messages = sidecar.refusals.flatMap(({ of, at, matches, message }) =>
+  const messages = sidecar.refusals.flatMap(({ of, at, matches, except, message }) =>
     subjects[of].flatMap((subject) =>
       at.flatMap((path) =>
         valuesAt(subject, path)
-          .filter((value) => matches.test(value))
+          .filter((value) => matches.test(value) && value !== except)
           .map((value) => fill(message, { name: subject.name, field: path.replace(/.*\./, ''), value })),
       ),
     ),

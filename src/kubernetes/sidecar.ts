@@ -42,6 +42,7 @@ export const sidecarSchema = z.object({
       of: z.enum(['pod', 'volume', 'container']),
       at: z.array(z.string()),
       matches: z.string().transform((source) => new RegExp(source)),
+      except: z.string().optional(),
       message: z.string(),
     }),
   ),

@@ -13,6 +13,12 @@ if (!OBPE_CLUSTER || !KUBECONFIG?.startsWith(OBPE_CLUSTER)) throw new Error('run
 /** The image of this checkout. It has Node, so it also serves for agents and stand-in hosts. */
 export const IMAGE = `obpe:${OBPE_TAG}`;
 export const WAIT = '--timeout=4m';
+/** What a release has outside its namespace, whose name ends each of theirs. */
+const CLUSTER_KINDS = [
+  'clusterroles,clusterrolebindings',
+  'mutatingwebhookconfigurations,validatingwebhookconfigurations',
+  'validatingadmissionpolicies,validatingadmissionpolicybindings',
+].join();
 
 /** A new namespace for the tests of one file or block, which is deleted after them. `OBPE_KEEP=1` keeps it. */
 export function useNamespace(prefix: string) {
@@ -44,7 +50,11 @@ export class Namespace {
   }
 
   async remove() {
-    if (!process.env.OBPE_KEEP) await this.kubectl('delete', 'namespace', this.name, '--wait=false');
+    if (!process.env.OBPE_KEEP) {
+      const all = await this.kubectl('get', CLUSTER_KINDS, '--selector=app.kubernetes.io/name=obpe', '--output=name');
+      const own = all.split('\n').filter((name) => name.endsWith(`.${this.name}`));
+      await this.kubectl('delete', `namespace/${this.name}`, ...own, '--wait=false');
+    }
     rmSync(this.folder, { recursive: true });
   }
 

@@ -14,8 +14,6 @@ export const blocks = (language) =>
   );
 const runModule = (name) => ['node', '--input-type=module', '--eval', read('e2e/deploy/testing', name)];
 
-// The releases have objects outside the namespace. Jest runs these hooks in order, so this one comes first.
-afterAll(() => process.env.OBPE_KEEP || space.helm('uninstall', 'guard', 'shared', '--ignore-not-found'));
 export const space = useNamespace('existing');
 export const [jira, model, other] = ['jira', 'api.models', 'other'].map((name) => `${name}.${space.host('outside')}`);
 const tls = selfSigned(jira, model, other);

@@ -88,7 +88,7 @@
   {{- end }}
 {{- end }}
 {{- $own := list (include "obpe.mockPort" .) }}
-{{- if include "obpe.waitsUntilConfined" . }}{{ $own = append $own (include "obpe.canaryPort" .) }}{{ end }}
+{{- if include "obpe.waitsUntilConfined" . }}{{ $own = concat $own (list (include "obpe.canaryPort" .) (include "obpe.addressesPort" .)) }}{{ end }}
 {{- $fixed := join " and " $own }}
 {{- range .Values.ports }}{{ $own = append $own (toString .) }}{{ end }}
 {{- if ne (len $own) (len (uniq $own)) }}

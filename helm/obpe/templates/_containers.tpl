@@ -40,6 +40,17 @@ securityContext: {{- include "obpe.restricted" (include "obpe.uid.processor" .) 
 {{- end }}
 {{- end }}
 
+{{/*
+No upgrade replaces a labelled pod, so it carries the obpe.yaml that its mounts were made for. In base64, as Kubernetes
+expands `$(…)` in a command.
+*/}}
+{{- define "obpe.container.config" -}}
+{{ include "obpe.container" (list . "obpe-config" (include "obpe.smallResources" . | fromYaml)) }}
+command: [sh, -c, 'echo "$0" | base64 -d >/etc/obpe/config/obpe.yaml', {{ print (include "obpe.config" .) "\n" | b64enc | quote }}]
+volumeMounts:
+  - { name: obpe-config, mountPath: /etc/obpe/config }
+{{- end }}
+
 {{- define "obpe.container.envoyConfig" -}}
 {{ include "obpe.container" (list . "obpe-envoy-config" .Values.resources.processor) }}
 {{- $network := include "obpe.network" . | fromYaml }}

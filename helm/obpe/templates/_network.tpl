@@ -34,6 +34,11 @@ forward: {{ toJson $forward }}
 
 {{- define "obpe.clusterDomain" }}{{ .Values.clusterDomain | default "cluster.local" }}{{ end }}
 
+{{/* The URLs of the upstreams, as a JSON list. */}}
+{{- define "obpe.upstreamUrls" -}}
+{{ include "obpe.valuesAt" (list (include "obpe.config" . | fromYaml) "upstreams.*.url") }}
+{{- end }}
+
 {{/* The names and ports under which the upstreams are known, as YAML. */}}
 {{- define "obpe.backends" -}}
 {{- $names := list }}
@@ -68,19 +73,29 @@ ports: {{ uniq $ports | toJson }}
 {{- uniq $ports | toJson }}
 {{- end }}
 
-{{/* Stops the rendering if the agent could reach a backend by name, or if these values cannot work together. */}}
+{{/* Stops the rendering if the agent could reach a backend or the approval service by name, or if these values cannot work together. */}}
 {{- define "obpe.checkNetwork" -}}
 {{- $network := include "obpe.network" . | fromYaml }}
 {{- $domain := include "obpe.clusterDomain" . }}
 {{- /* A short name and the same name with a search domain are one host. */}}
 {{- $suffixes := list "" (printf ".%s.svc.%s" .Release.Namespace $domain) (print ".svc." $domain) (print "." $domain) }}
-{{- range $backend := (include "obpe.backends" . | fromYaml).names }}
+{{- range $key, $names := pick .Values.egress "hosts" "resolve" }}
+  {{- range $names }}
+    {{- if not (regexMatch `^(\*\.[\w-]+\.)?([\w-]+\.)*[A-Za-z][\w-]*$` .) }}
+      {{- fail (printf "`egress.%s` has `%s`: give a bare name, such as `api.example.com` or `*.example.org`, with no scheme, port or path. For an address, or a port other than 443, use `egress.allow`" $key .) }}
+    {{- end }}
+  {{- end }}
+{{- end }}
+{{- $closed := dict }}
+{{- with (.Values.config.approvals).url }}{{ $_ := set $closed ((urlParse .).hostname | trimSuffix "." | lower) "the approval service" }}{{ end }}
+{{- range (include "obpe.backends" . | fromYaml).names }}{{ $_ := set $closed . "the upstream" }}{{ end }}
+{{- range $backend, $what := $closed }}
   {{- $searched := regexMatch `^[^.]+(\.[^.]+)?$|\.svc$` $backend }}
   {{- range $host := $network.hosts }}
     {{- $pattern := printf "^%s(%s)$" (regexQuoteMeta $host | replace `\*` ".+") (join "|" $suffixes | replace "." `\.`) }}
     {{- range ternary $suffixes (list "") $searched }}
       {{- if regexMatch $pattern (print $backend .) }}
-        {{- fail (printf "`egress.hosts` has `%s`, which would let the agent go around obpe to the upstream at `%s`" $host $backend) }}
+        {{- fail (printf "`egress.hosts` has `%s`, which would let the agent go around obpe to %s at `%s`" $host $what $backend) }}
       {{- end }}
     {{- end }}
   {{- end }}

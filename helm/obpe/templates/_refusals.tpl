@@ -1,7 +1,7 @@
 {{/*
 The ways in which an agent could get around obpe. `obpe.protect` and the injector both read this table. A rule refuses
-the pod if a value `at` one of its paths `matches`. A container that sets no user counts as its pod's, or else as root.
-Takes (list $ namesOfOurContainers).
+the pod if a value `at` one of its paths `matches`, `except` for one. A container that sets no user counts as its pod's,
+or else as root. Takes (list $ namesOfOurContainers).
 */}}
 {{- define "obpe.refusals" -}}
 {{- $names := last . }}
@@ -45,9 +45,29 @@ Takes (list $ namesOfOurContainers).
   matches: ^({{ include "obpe.uid.processor" . }}|{{ include "obpe.uid.envoy" . }})$
   message: the container `{name}` may not run as the sidecar's user, {value}
 - of: container
-  at: [securityContext.privileged, securityContext.allowPrivilegeEscalation, securityContext.capabilities.add]
-  matches: ^(true$|\[")
-  message: the container `{name}` may not be privileged, escalate privileges or add capabilities
+  at: [securityContext.privileged, securityContext.allowPrivilegeEscalation]
+  matches: ^true$
+  message: the container `{name}` may not be privileged or escalate privileges
+- of: container
+  at: [securityContext.capabilities.add.*]
+  matches: ^
+  except: NET_BIND_SERVICE
+  message: the container `{name}` may not add the capability `{value}`
+- of: container
+  at: [securityContext.capabilities.add.*]
+  matches: ^NET_BIND_SERVICE$
+  message: >-
+    the container `{name}` may not add the capability `{value}`: remove it, as a port below 1024 works without it
+    under the sysctl `net.ipv4.ip_unprivileged_port_start=0`, which the injector sets
+{{- if and (.Values.injector).enabled (include "obpe.agentsShareTheClaim" .) }}
+- of: pod
+  at: [spec.securityContext.fsGroup]
+  matches: .
+  except: '{{ include "obpe.uid.processor" . }}'
+  message: >-
+    `fsGroup: {value}` would give the shared SQLite store to that group, and lock the release's other pods out:
+    remove it, and the pod's volumes are writable through group {{ include "obpe.uid.processor" . }}, or set `config.store` to PostgreSQL
+{{- end }}
 - of: container
   at: [volumeMounts.*.name, volumeDevices.*.name]
   matches: ^obpe-
@@ -88,7 +108,7 @@ Takes (list $ namesOfOurContainers).
   {{- range $subject := get $subjects .of }}
     {{- range $path := $rule.at }}
       {{- range include "obpe.valuesAt" (list $subject $path) | fromJsonArray }}
-        {{- if regexMatch $rule.matches . }}
+        {{- if and (regexMatch $rule.matches .) (not (has . (list $rule.except))) }}
           {{- fail ($rule.message | replace "{name}" (toString $subject.name) | replace "{field}" (last (splitList "." $path)) | replace "{value}" .) }}
         {{- end }}
       {{- end }}

@@ -10,6 +10,7 @@ The one definition of a protected pod, as YAML. `obpe.protect` applies it at ren
 {{- if eq .Values.mode "sidecar" }}
   {{- $roles = append $roles "processor" }}
   {{- $names = compact (list "firewall" "envoyConfig" "processor" "envoy" (ternary "resolver" "" $network.redirected)) }}
+  {{- if (.Values.injector).enabled }}{{ $names = concat (list "firewall" "config") (rest $names) }}{{ end }}
 {{- else if $network.redirected }}
   {{- $names = list "relay" }}
 {{- end }}
@@ -26,6 +27,11 @@ The one definition of a protected pod, as YAML. `obpe.protect` applies it at ren
 
 {{- $template := dict "metadata" dict "spec" (dict "initContainers" $containers "containers" (list $container.forced)) }}
 {{- include "obpe.completePod" (list . $template) }}
+{{- range $template.spec.volumes }}
+  {{- if and (eq .name "obpe-config") (has "config" $names) }}
+    {{- $_ := set (unset . "configMap") "emptyDir" (dict "medium" "Memory" "sizeLimit" "1Mi") }}
+  {{- end }}
+{{- end }}
 {{- $defaults := dict "spec" (omit $template.spec "initContainers" "containers" "volumes") }}
 {{- $_ := merge $defaults.spec (dict "securityContext" (dict "seccompProfile" (dict "type" "RuntimeDefault"))) }}
 {{- $forced := dict "metadata" (set $template.metadata "labels" dict) "spec" (pick $template.spec "initContainers" "volumes") }}

@@ -1,3 +1,9 @@
+{{/*
+The injector's Service is named for the sidecar that it gives. The API server keeps its connections open, so under one
+name it would go on asking an injector that is ending.
+*/}}
+{{- define "obpe.sidecarRevision" }}{{ include "obpe.sidecar" . | sha256sum | trunc 7 }}{{ end }}
+
 {{- define "obpe.container.injector" -}}
 {{- $port := include "obpe.injectorPort" . }}
 {{- include "obpe.container" (list . "obpe-injector" (include "obpe.smallResources" . | fromYaml)) }}
@@ -6,7 +12,7 @@ args:
   - injector
   - --listen={{ .Values.bindAddress }}:{{ $port }}
   - --sidecar=/etc/obpe/sidecar/sidecar.json
-  - --host={{ include "obpe.name" . }}-injector.{{ .Release.Namespace }}.svc
+  - --host={{ include "obpe.name" . }}-injector-{{ include "obpe.sidecarRevision" . }}.{{ .Release.Namespace }}.svc
   - --configuration={{ (include "obpe.clusterMetadata" (list . "injector") | fromJson).name }}
 ports:
   - containerPort: {{ $port }}
@@ -25,13 +31,14 @@ volumeMounts:
 {{- $name := print (include "obpe.name" .) "-injector" }}
 {{- $port := include "obpe.injectorPort" . }}
 {{- $sidecar := include "obpe.sidecar" . | fromYaml | toJson }}
+{{- $revision := include "obpe.sidecarRevision" . }}
 {{- $pod := dict "containers" (list (include "obpe.container.injector" . | fromYaml)) }}
 {{- $_ := set $pod "volumes" (list (dict "name" "sidecar" "configMap" (dict "name" $name))) }}
 {{- $deployment := include "obpe.deployment" (list . "injector" (list "injector") $pod) | fromYaml }}
 {{- $_ := set $deployment.spec "replicas" (.Values.injector.replicas | default 1) }}
 {{- $_ := set $deployment.spec.template.spec "automountServiceAccountToken" true }}
 {{- $_ := set $deployment.spec.template.spec "serviceAccountName" $name }}
-{{- $_ := set $deployment.spec.template.metadata.annotations "obpe/sidecar" (sha256sum $sidecar) }}
+{{- $_ := set $deployment.spec.template.metadata.labels "obpe/sidecar" $revision }}
 {{ toYaml $deployment }}
 ---
 apiVersion: v1
@@ -42,9 +49,9 @@ data:
 ---
 apiVersion: v1
 kind: Service
-metadata: {{- include "obpe.metadata" (list . "injector") | nindent 2 }}
+metadata: {{- include "obpe.metadata" (list . (print "injector-" $revision)) | nindent 2 }}
 spec:
-  selector: { {{ include "obpe.role" (list . "injector") }} }
+  selector: { {{ include "obpe.role" (list . "injector") }}, obpe/sidecar: {{ quote $revision }} }
   ports: [{ port: 443, targetPort: {{ $port }} }]
 ---
 apiVersion: v1

@@ -1,8 +1,7 @@
 {{- define "obpe.testPod" -}}
 {{- $name := include "obpe.name" . }}
 {{- $network := include "obpe.network" . | fromYaml }}
-{{- $closed := list }}
-{{- range (include "obpe.config" . | fromYaml).upstreams }}{{ with .url }}{{ $closed = append $closed . }}{{ end }}{{ end }}
+{{- $closed := include "obpe.upstreamUrls" . | fromJsonArray }}
 {{- if eq .Values.mode "sidecar" }}{{ $closed = append $closed (printf "tcp://127.0.0.1:%v" .Values.ports.admin) }}{{ end }}
 {{- if .Values.config.approvals }}{{ $closed = append $closed (printf "tcp://%s-approvals:%v" $name .Values.ports.approvals) }}{{ end }}
 {{- /* It holds no certificate for a TLS listener, and knows the identity only of the chart's own agent. */}}
