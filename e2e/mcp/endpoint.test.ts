@@ -61,7 +61,7 @@ describe('an endpoint of two servers with the same names, one that is down, and 
     expect(lists.resources.resources.map(({ uri }) => uri)).toEqual(both((one) => `obpe:${one}:test://static-text`));
     expect(client.getInstructions()).toMatch(/`one`[^]*safe to try[^]*`two`[^]*safe to try/);
     expect(JSON.stringify([lists, client.getInstructions()])).not.toContain('ungranted');
-    expect(await client.say('down-unavailable')).toContain('`down` is not available');
+    expect(await client.say('down-unavailable')).toMatch(/`down` is not available.* here\. The \w+/);
   });
 
   test('a call is audited as one at its upstream, and one that leads nowhere is audited too', async () => {

@@ -120,7 +120,11 @@ describe.each(Object.keys(CLIENTS))('%s', (name) => {
 describe('obpe import mcp', () => {
   test('the draft has every tool, pinned, and every field at the highest sensitivity', () => {
     const { operations, resources } = parse(draft.stdout);
-    expect(draft).toMatchObject({ code: 0, stderr: '' });
+    expect(draft.code).toBe(0);
+    expect(draft.stderr).toMatch(/`trigger-sampling-request` is listed only once `sampling`/);
+    expect(draft.stderr).toMatch(/skipped the tool `simulate-research-query`: it runs only as a task/);
+    expect(operations).toHaveProperty('trigger-sampling-request');
+    expect(operations).not.toHaveProperty('simulate-research-query');
     expect(Object.keys(operations).length).toBeGreaterThan(10);
     expect(Object.values(operations).filter(({ pin }) => !pin)).toEqual([]);
     const fields = Object.values(resources).flatMap((resource) => Object.values(resource.fields));
@@ -133,7 +137,7 @@ describe('obpe import mcp', () => {
     expect((await client.call('get-structured-content', { location: 'New York' })).structuredContent).toEqual({
       conditions: 'Cloudy',
     });
-    expect(await client.call('echo', { message: 'a' })).toEqual(DENIED);
+    expect(await client.call('echo', { message: 'a' })).toEqual(denied('All of its result is above your clearance.'));
     await client.close();
   });
 

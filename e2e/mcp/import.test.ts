@@ -210,6 +210,7 @@ describe.each([READ, WRITE])('a path is judged wherever it lies in an argument o
     ['a tuple', 'x', { type: 'array', prefixItems: [TEXT, ref('Loc')] }, (path) => ['a', { path }]],
     ['arrays in an array', 'paths', array(array(TEXT)), (path) => [[path]]],
     ['a map of texts', 'paths', { type: 'object', additionalProperties: TEXT }, (path) => ({ '/work/a': path })],
+    ['an array of anything', 'paths', { type: 'array' }, (path) => [path]],
     ['any type', 'path', {}, (path) => path],
     ['a text or a fixed one', 'path', { anyOf: [{ enum: ['a'] }, TEXT] }, (path) => path],
     ['a member with a default', 'x', object({ path: { ...TEXT, default: '/work/a' } }), (path) => ({ path })],

@@ -37,6 +37,7 @@ test.each([
   ['obpe', CONFIG, ['5s', 'soon']],
   ['principals', 'version: 1\nprincipals: { bot: { clearance: internal }, other: }', ['clearance', 'clearence']],
   ['counters', COUNTERS, ['kind: count', 'kind: mean']],
+  ['connector', 'version: 1\ndialect: mcp\nfeatures: [prompts]', ['features: [prompts]', '']],
   ['connector', EXTENSION, ['type: long', 'type: float']],
   ['connector', EXTENSION, ['extends: jira', 'dialect: jira']],
 ])('%s takes a sound file, and not one with a mistake (%#)', (format, text, [right, wrong]) => {

@@ -73,6 +73,10 @@ export interface Offer {
   readonly usable: ReadonlyMap<Argument, { readonly min: number; readonly max: number }>;
   /** In the reply, by field. */
   readonly sight: ReadonlyMap<string, Sight>;
+  /** The fields that no rule can take from a reply, or mask whole. */
+  readonly certain: ReadonlySet<string>;
+  /** A pattern mask can act on the reply. */
+  readonly masksPatterns: boolean;
   readonly cap: number;
 }
 

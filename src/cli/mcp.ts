@@ -4,7 +4,7 @@ import { isMcp, type Bundle } from '../bundle/bundle.ts';
 import type { ApprovalSettings } from '../config/approvals.ts';
 import type { Config } from '../config/config.ts';
 import { loadConfig } from '../config/load.ts';
-import { DEFAULT_LIST_TIMEOUT_MS, memberOf } from '../config/mcp-endpoints.ts';
+import { DEFAULT_TIMEOUTS, memberOf } from '../config/mcp-endpoints.ts';
 import { quoted, suggest } from '../connector/problem.ts';
 import { sentTo } from '../servers/mcp/address.ts';
 import { serveStdio, type StdioOptions } from '../servers/mcp/stdio.ts';
@@ -93,7 +93,7 @@ function chooseServer(
     throw new Error(`name an endpoint with \`--server\`: there are ${quoted(usual)}`);
   if (name === undefined && usual.length > 1) {
     const members = upstreams.map(memberOf);
-    const all = { name: 'all', prefix: UNNAMED.path, members, listTimeoutMs: DEFAULT_LIST_TIMEOUT_MS };
+    const all = { name: 'all', prefix: UNNAMED.path, members, ...DEFAULT_TIMEOUTS };
     return { address: UNNAMED, mcpEndpoints: [{ ...all, agentRevision: undefined }] };
   }
   const chosen = name ?? usual.join();

@@ -1,4 +1,5 @@
 import { inProcess } from '../enforce/testing/in-process.ts';
+import { timeoutFor } from './mcp-endpoints.ts';
 
 const LONG = 'a-name-of-more-than-thirty-two-characters';
 const backends = { files: {}, jira: {}, a__b: {}, c_: {}, [LONG]: {} };
@@ -14,6 +15,17 @@ test('an endpoint is under its name, and the first `__` of a name ends each labe
     'a_b-DIGEST',
     'c_-DIGEST',
     'a-name-of-more-t-DIGEST',
+  ]);
+});
+
+test('a stdio server has longer to answer, unless a limit is set', () => {
+  const waits = (own) => {
+    const [endpoint] = load({ all: { upstreams: ['files'], ...own } });
+    return [undefined, { command: ['server'] }].map((stdio) => timeoutFor(endpoint, { upstream: { stdio } }));
+  };
+  expect([waits({}), waits({ list_timeout: '2s' })]).toEqual([
+    [5000, 25_000],
+    [2000, 2000],
   ]);
 });
 

@@ -7,7 +7,8 @@ import { durationSchema, nameSchema } from './values.ts';
 
 const MAX_MEMBERS = 64;
 const MAX_LABEL = 32;
-export const DEFAULT_LIST_TIMEOUT_MS = 5000;
+/** A stdio server starts anew for each session, and one that `npx` or `uvx` runs can take long to. */
+export const DEFAULT_TIMEOUTS = { listTimeoutMs: 5000, stdioTimeoutMs: 25_000 };
 
 /** Several MCP upstreams at one address. */
 export interface McpEndpoint {
@@ -17,6 +18,8 @@ export interface McpEndpoint {
   readonly members: readonly Member[];
   /** How long a list waits for one server. */
   readonly listTimeoutMs: number;
+  /** The same for a stdio server. */
+  readonly stdioTimeoutMs: number;
   /** The only revision that agents may speak here. */
   readonly agentRevision: string | undefined;
 }
@@ -36,7 +39,9 @@ const endpoint = z.strictObject({
   list_timeout: durationSchema
     .refine((ms) => ms <= 600_000, 'must be at most 10m')
     .optional()
-    .describe('How long a list waits for one server before it reports it as missing. The default is 5s.'),
+    .describe(
+      'How long a list waits for one server before it reports it as missing. The default is 5s, and 25s for stdio.',
+    ),
   agent_revision: revisionSchema.optional().describe('The only revision of MCP that agents may speak here.'),
 });
 
@@ -57,8 +62,9 @@ export function mcpEndpointsOf(
     const members = membersOf(given.upstreams, upstreams, (at, ...said) =>
       report(['mcp_endpoints', name, 'upstreams', ...at], ...said),
     );
-    const listTimeoutMs = given.list_timeout ?? DEFAULT_LIST_TIMEOUT_MS;
-    return { name, prefix, members, listTimeoutMs, agentRevision: given.agent_revision };
+    const ms = given.list_timeout;
+    const timeouts = ms === undefined ? DEFAULT_TIMEOUTS : { listTimeoutMs: ms, stdioTimeoutMs: ms };
+    return { name, prefix, members, ...timeouts, agentRevision: given.agent_revision };
   });
 }
 
@@ -74,6 +80,11 @@ function membersOf(names: readonly string[], upstreams: readonly UpstreamConfig[
     else members.push(member);
   }
   return members;
+}
+
+/** How long an endpoint waits for a server's answer. */
+export function timeoutFor({ listTimeoutMs, stdioTimeoutMs }: McpEndpoint, { upstream }: Member): number {
+  return upstream.stdio ? stdioTimeoutMs : listTimeoutMs;
 }
 
 export function memberOf(upstream: UpstreamConfig): Member {

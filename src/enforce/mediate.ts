@@ -6,6 +6,7 @@ import { toTexts } from '../connector/spelling.ts';
 import { BackendFault, denied, Fault } from '../wire/fault.ts';
 import type { Reply, WireRequest } from '../wire/http.ts';
 import { RpcFault } from '../wire/json-rpc.ts';
+import { aboveClearance } from './clearance.ts';
 import type { Exchange } from './exchange.ts';
 import { withExpansions } from './expansions.ts';
 import { mediateContent } from './file-content.ts';
@@ -15,6 +16,7 @@ import { mediateList } from './list.ts';
 import { prepareCall, type Mediate } from './mcp/calls.ts';
 import { joinSession, mediateRequest } from './mcp/requests.ts';
 import { offerOf } from './offers.ts';
+import { staticPermissions } from './permissions.ts';
 import { mediateRead } from './read.ts';
 import { explainRefusal } from './refusals.ts';
 import { mediateWrite } from './write.ts';
@@ -106,6 +108,10 @@ function unlessOffered(exchange: Exchange, request: WireRequest, fault: Fault): 
   const name = isOwn ? protocol.listedName?.(request) : undefined;
   const operation = api.operations.find((one) => one.name === name);
   if (name === undefined || (operation && offerOf(exchange, operation))) return fault;
+  // An agent that is granted the tool may know why it cannot use it.
+  const isGranted = operation && staticPermissions(exchange.slice(operation.action ?? '', operation.resource));
+  const above = isGranted && aboveClearance(operation, exchange.principal);
+  if (above) return denied('the tool is above the clearance', `${above} is above your clearance.`);
   return denied(
     (fault.code === 'denied' && fault.why) || 'the agent can never call this tool',
     'You have no such tool.',

@@ -2,6 +2,7 @@ import type { Offer } from '../call/protocol.ts';
 import type { Field } from '../connector/model.ts';
 import type { Argument, Operation } from '../connector/operation.ts';
 import type { Bounds } from '../plan/restriction.ts';
+import type { Slice } from '../policy/slice.ts';
 import type { JsonObject } from '../shape/json.ts';
 import { pinnedPart } from '../upstream/mcp/tools.ts';
 import { guessableField, hidesResult } from './arguments.ts';
@@ -42,13 +43,24 @@ export function offerOf(exchange: Exchange, operation: Operation, definition?: J
   if (!collect(operation.arguments)) return undefined;
 
   const reply = kind === 'write' ? replyPermissions(call, staticPermissions(exchange.slice('get', resource))) : call;
+  const view = [...exchange.view(resource, reply.strictest).values()];
+  const isShown = kind !== 'write' || alwaysPermits(exchange.slice('get', resource));
   return {
     operation,
+    certain: new Set(isShown ? view.filter(({ mask }) => !mask).map((one) => one.field.name) : []),
+    masksPatterns: reply.strictest.patterns.size > 0 || resource.belongsTo !== undefined,
     definition: operation.description === undefined && definition ? pinnedPart(operation.pin, definition) : undefined,
     usable,
     sight: new Map([...resource.fields.values()].map((one) => [one.name, sightOf(reply, one)])),
     cap: Math.max(...call.loosest.map(({ cap }) => cap)),
   };
+}
+
+/** Otherwise a write may be done, and return only its ids. */
+function alwaysPermits(get: Slice): boolean {
+  const outline = get.outline();
+  const isSettled = get.rules.every(({ reads }) => reads.every((path) => path.startsWith('principal')));
+  return outline.gate !== 'deny' && outline.rows === true && isSettled && !get.mayDefer;
 }
 
 /** Whether the rules read a record that no operation can fetch. */

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { CheckedCall } from '../call/call.ts';
 import type { Source } from '../call/source.ts';
 import type { Field } from '../connector/model.ts';
-import type { Argument } from '../connector/operation.ts';
+import type { Argument, Operation } from '../connector/operation.ts';
 import { plainText, readValue } from '../connector/value.ts';
 import { Fault } from '../wire/fault.ts';
 import type { UpstreamRequest } from '../wire/http.ts';
@@ -30,7 +30,8 @@ export function reviewOf(
     const values = names && valuesOf(exchange, one, names);
     const title = record && titleOf(write.call.operation.resource, record.raw, false);
     const label = title ?? `Record ${at + 1}`;
-    const name = (field: string): string => (planned.length > 1 ? `${label}: ${field}` : field);
+    const name = (field: string): string =>
+      (planned.length > 1 ? `${label}: ` : '') + shownName(write.call.operation, field);
     const changes = shaped.changes.map((change, place) => {
       const texts = { stored: storedText(change.field, record?.raw), proposed: printChange(exchange, change) };
       const whole = values && printValues(values[place], texts);
@@ -122,6 +123,11 @@ async function namesFor(source: Source, call: CheckedCall, changes: readonly Cha
     if (error instanceof Fault) return changes;
     throw error;
   }
+}
+
+/** An imported tool's fields stand for its arguments, under names that the importer may have had to change. */
+function shownName({ from, arguments: declared }: Operation, field: string): string {
+  return (from === 'whole' && declared.find(({ writes }) => writes?.field.name === field)?.name) || field;
 }
 
 function storedText(field: Field, record: JsonObject | undefined): string | undefined {

@@ -6,7 +6,7 @@ import type { Operation } from '../connector/operation.ts';
 import { member, valueAt, type Json, type JsonObject } from '../shape/json.ts';
 import type { Session } from '../upstream/mcp/session.ts';
 import { sessionOf } from '../upstream/mcp/sessions.ts';
-import { brokenPin } from '../upstream/mcp/tools.ts';
+import { brokenPin, needsTask } from '../upstream/mcp/tools.ts';
 import { BackendFault, badUpstream, Fault } from '../wire/fault.ts';
 import { parseUpstreamJson } from '../wire/json.ts';
 import { jsonRequest, objectOf } from '../wire/message.ts';
@@ -57,7 +57,7 @@ function toolBinding(session: Session, { backend: own, relay, note }: SourceCont
       return new Map(
         operations.flatMap((tool) => {
           const definition = catalog.get(tool.name);
-          return definition && !brokenPin(tool, catalog) ? [[tool, definition] as const] : [];
+          return definition && !needsTask(definition) && !brokenPin(tool, catalog) ? [[tool, definition] as const] : [];
         }),
       );
     },

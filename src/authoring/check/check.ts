@@ -5,6 +5,7 @@ import type { CompiledRule } from '../../policy/compile.ts';
 import { cellsOf, grantOf } from '../analysis/grant.ts';
 import { groupBy } from '../layout.ts';
 import { rulesOf, type PolicySet } from '../policy-set.ts';
+import { unclearedTools } from './clearance.ts';
 import { unmaskedFeatures } from './features.ts';
 import { checkGrants } from './grants.ts';
 import { oddity, RETYPE } from './odd-text.ts';
@@ -19,9 +20,10 @@ export function warningsOf(bundle: Bundle): Warning[] {
   for (const grant of grants) {
     for (const clause of [...grant.clauses, ...grant.keepers]) uses.get(clause.rule)?.push({ grant, clause });
   }
+  const byUpstream = groupBy(grants, ({ principal, upstream }) => [principal.name, upstream.name]);
   const found = [
     ...[...uses].flatMap(([rule, own]) => checkRule({ rule, uses: own })),
-    ...groupBy(grants, ({ principal, upstream }) => [principal.name, upstream.name]).flatMap(unmaskedFeatures),
+    ...byUpstream.flatMap(unmaskedFeatures),
     ...groupBy(grants, ({ principal, upstream, resource }) => [principal.name, upstream.name, resource.name]).flatMap(
       (own) => [...checkGrants(own), ...checkOperations(own)],
     ),
@@ -34,6 +36,7 @@ export function warningsOf(bundle: Bundle): Warning[] {
       (alike) => alike.find(({ fatal }) => fatal) ?? alike[0],
     ),
     ...unusableOperations(bundle),
+    ...byUpstream.flatMap(unclearedTools),
   ].sort((a, b) => a.file.localeCompare(b.file) || (a.line ?? 0) - (b.line ?? 0));
 }
 

@@ -80,9 +80,11 @@ type Naming = Pick<Clues, 'name' | 'tool' | 'others'>;
 
 /** The input that a value gives where it is free text. One of a few fixed texts is no path. */
 function inputOf(parts: readonly JsonObject[], naming: Naming): SharedInput | undefined {
+  const isUnsaid = (part: JsonObject): boolean =>
+    typesIn(part).length === 0 || (typesIn(part).includes('array') && !(part['items'] ?? part['prefixItems']));
   const isFree = (part: JsonObject): boolean =>
     (part['enum'] ?? part['const']) === undefined &&
-    (typesIn(part).includes('string') || (isLeaf(part) && typesIn(part).length === 0));
+    (typesIn(part).includes('string') || (isLeaf(part) && isUnsaid(part)));
   const [format = '', description = ''] = ['format', 'description'].map((key) => String(firstOf(parts, key)));
   return parts.some(isFree) ? sharedInputOf({ ...naming, format, description }) : undefined;
 }

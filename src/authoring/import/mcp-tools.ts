@@ -5,7 +5,7 @@ import { ACTIONS } from '../../connector/model.ts';
 import type { SchemaType } from '../../connector/operation.ts';
 import { ServedSchema } from '../../protocols/mcp/served-schema.ts';
 import { member, type Json, type JsonObject } from '../../shape/json.ts';
-import { pinOf, type Catalog } from '../../upstream/mcp/tools.ts';
+import { needsTask, pinOf, type Catalog } from '../../upstream/mcp/tools.ts';
 import { Names, type Remark } from './draft.ts';
 import { draftArguments, propertiesOf, typesOf, type ArgumentDraft } from './mcp-arguments.ts';
 import { SHARED_INPUTS } from './mcp-inputs.ts';
@@ -50,6 +50,10 @@ export function draftTools(catalog: Catalog, style: DraftStyle): ToolDrafts {
   for (const [name, definition] of catalog) {
     if (!TOOL_NAME.test(name) || name === '__proto__') {
       drafts.notes.push(`skipped the tool \`${name.slice(0, 60)}\`: that is no valid name`);
+      continue;
+    }
+    if (needsTask(definition)) {
+      drafts.notes.push(`skipped the tool \`${name}\`: it runs only as a task, and tasks are not supported`);
       continue;
     }
     const type = types.for(name.replace(/(?:^|[\W_]+)(\w)/g, (_, letter: string) => letter.toUpperCase()));

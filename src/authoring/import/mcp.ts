@@ -1,5 +1,7 @@
+import { QUESTION_KINDS } from '../../call/mcp.ts';
 import type { BackendAddress } from '../../config/upstream.ts';
 import { LoadError } from '../../connector/problem.ts';
+import type { JsonObject } from '../../shape/json.ts';
 import type { ServerDescription } from '../../upstream/mcp/handshake.ts';
 import { withServer } from '../../upstream/mcp/standalone.ts';
 import type { Catalog } from '../../upstream/mcp/tools.ts';
@@ -22,7 +24,7 @@ const TO_REVIEW = [
   '  argument that `identifies` one.',
 ];
 /** An answer to a server's question cannot wait for approval, so a first policy has no place for these. */
-const QUESTIONS = ['sampling', 'elicitation'];
+const QUESTIONS: readonly string[] = QUESTION_KINDS;
 
 export interface McpDraft extends Draft {
   /** By tool. */
@@ -34,8 +36,15 @@ export interface McpDraft extends Draft {
 
 /** A connector for the `mcp` dialect that carries all of each tool's result. It calls no tool. */
 export async function importMcp(address: BackendAddress, style: DraftStyle): Promise<McpDraft> {
-  const { catalog, capabilities, instructions } = await askServer(address);
+  const { catalog: usual, capabilities, instructions } = await askServer(address);
+  const asking = capabilities['tools'] ? await toolsThatAsk(address, usual) : [];
+  const catalog = new Map([...usual, ...(asking ?? [])]);
   const { resources, operations, remarks, notes } = draftTools(catalog, style);
+  if (!asking) notes.push('the server gave no list to a client with sampling and elicitation, so tools may be missing');
+  for (const [name] of asking?.filter(([one]) => Object.hasOwn(operations, one)) ?? [])
+    notes.push(
+      `the tool \`${name}\` is listed only once \`sampling\` or \`elicitation\` is in \`features\` and is permitted`,
+    );
   if (catalog.size > 0 ? Object.keys(operations).length === 0 : !(capabilities['resources'] ?? capabilities['prompts']))
     throw new LoadError([{ file: nameOf(address), message: 'the server has no tool that can be imported' }]);
   const features = draftFeatures(capabilities).filter((one) => style === 'review' || !QUESTIONS.includes(one));
@@ -53,6 +62,18 @@ export async function importMcp(address: BackendAddress, style: DraftStyle): Pro
     features,
     readsPaths: Object.values(resources).some(({ inputs }) => inputs?.['path'] !== undefined),
   };
+}
+
+/** The tools that a server offers only to a client that can answer its questions. `undefined` if it fails to say. */
+async function toolsThatAsk(address: BackendAddress, usual: Catalog): Promise<[string, JsonObject][] | undefined> {
+  const capabilities = Object.fromEntries(QUESTION_KINDS.map((kind) => [kind, {}]));
+  try {
+    const all = await withServer(address, (session, backend) => session.listTools(backend), capabilities);
+    return [...all].filter(([name]) => !usual.has(name));
+  } catch (thrown) {
+    if (thrown instanceof Fault) return undefined;
+    throw thrown;
+  }
 }
 
 async function askServer(address: BackendAddress): Promise<ServerDescription & { catalog: Catalog }> {

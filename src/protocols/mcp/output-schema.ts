@@ -2,6 +2,7 @@ import type { Offer, Sight } from '../../call/protocol.ts';
 import { canReturn } from '../../codecs/plain.ts';
 import type { Field, FieldType, Shape } from '../../connector/model.ts';
 import { isObject, member, valueAt, type Json, type JsonObject } from '../../shape/json.ts';
+import { allowMasks } from './masked-schema.ts';
 import { isStructured, placeOf } from './result.ts';
 import { ServedSchema } from './served-schema.ts';
 
@@ -18,11 +19,9 @@ const TYPES: Readonly<Partial<Record<FieldType, readonly string[]>>> = {
 const ANY_TYPE = ['object', 'array', 'string', 'number', 'boolean', 'null'];
 /** With this, FastMCP's client gives its caller the value under `result`. */
 const WRAPPED = 'x-fastmcp-wrap-result';
-/** A mask changes none of the texts that have these formats. */
-const UNMASKED_FORMATS = /^(date|time|date-time|duration|uuid)$/;
 
 /**
- * What a tool can return to this agent. No field is required, as a rule may take it from one record and not from the
+ * What a tool can return to this agent. A field is not required if a rule may take it from one record and not from the
  * next. `undefined` if the tool gives text alone.
  */
 export function outputSchema(offer: Offer): JsonObject | undefined {
@@ -35,35 +34,37 @@ export function outputSchema(offer: Offer): JsonObject | undefined {
 }
 
 /** The server's own schema, for the fields under `data` that return whole. */
-function ownSchema({ operation, sight }: Offer, given: JsonObject): JsonObject | undefined {
-  const served = new ServedSchema(given, failsOnMasks);
+function ownSchema({ operation, sight, certain, masksPatterns }: Offer, given: JsonObject): JsonObject | undefined {
+  const served = new ServedSchema(given, masksPatterns ? allowMasks : undefined);
   const fields = [...operation.resource.fields.values()].filter(({ path }) => path[0] === 'data');
   const isIntact = ({ name, shape }: Field): boolean => sight.get(name) === 'plain' && shape.kind !== 'object';
-  if (fields.some((field) => field.path.length === 1 && isIntact(field)))
-    return { ...served.copy({ ...given, required: undefined }), ...served.definitions() };
+  const whole = fields.find((field) => field.path.length === 1 && isIntact(field));
+  if (whole) {
+    const own = served.copy(given);
+    // A result that is hidden is an empty object.
+    const shown = certain.has(whole.name) ? own : { ...own, required: undefined };
+    return { ...shown, ...served.definitions() };
+  }
   const schema: JsonObject = { type: 'object', title: given['title'], [WRAPPED]: given[WRAPPED], properties: {} };
   for (const field of fields.filter(({ path }) => path.length > 1)) {
     const path = field.path.slice(1);
     const own = path.length === 1 && isIntact(field) ? valueAt(given, ['properties', ...path]) : undefined;
-    const shown = own === undefined ? fieldSchema(field, sight.get(field.name)) : served.copy(own);
+    const shown = own === undefined ? fieldSchema(field, sight.get(field.name), masksPatterns) : served.copy(own);
     if (shown) putProperty(schema, path, shown);
   }
+  const kept = fields.filter((field) => field.path.length === 2 && isIntact(field) && certain.has(field.name));
+  const required = [given['required'] ?? []].flat().filter((key) => kept.some(({ path }) => path[1] === key));
+  if (required.length > 0) schema['required'] = required;
   return Object.keys(schema['properties'] ?? {}).length > 0 ? { ...schema, ...served.definitions() } : undefined;
 }
 
-/** A client would refuse a result in which a pattern mask has fired, for these keywords. */
-function failsOnMasks(keyword: string, value: Json): boolean {
-  if (keyword === 'format') return !UNMASKED_FORMATS.test(String(value));
-  return ['pattern', 'minLength', 'maxLength', 'uniqueItems', 'propertyNames'].includes(keyword);
-}
-
 /** The schema that follows from the connector. */
-function declaredSchema({ operation: tool, sight }: Offer): JsonObject {
+function declaredSchema({ operation: tool, sight, masksPatterns }: Offer): JsonObject {
   const { field } = tool;
   const [cursor, total] = ['cursor', 'total'].map((key) => tool.paging?.reply.get(key));
   const record: JsonObject = { type: 'object', properties: {} };
   for (const one of tool.resource.fields.values()) {
-    const schema = canReturn(one) && fieldSchema(one, sight.get(one.name));
+    const schema = canReturn(one) && fieldSchema(one, sight.get(one.name), masksPatterns);
     if (schema) putProperty(record, one.path, schema);
   }
   const place = placeOf(tool);
@@ -71,7 +72,7 @@ function declaredSchema({ operation: tool, sight }: Offer): JsonObject {
 
   const whole: JsonObject = { type: 'object', properties: {} };
   const value = field
-    ? fieldSchema(field, sight.get(field.name))
+    ? fieldSchema(field, sight.get(field.name), masksPatterns)
     : tool.action === 'list'
       ? { type: 'array', items: record }
       : record;
@@ -81,12 +82,20 @@ function declaredSchema({ operation: tool, sight }: Offer): JsonObject {
   return whole;
 }
 
-function fieldSchema(field: Field, sight: Sight = 'none'): JsonObject | undefined {
+function fieldSchema(field: Field, sight: Sight = 'none', masksPatterns: boolean): JsonObject | undefined {
   if (sight === 'none') return undefined;
   if (sight === 'masked') return { ...maskedSchema(field), description: 'Masked.' };
   const types = field.shape.kind === 'object' || field.shape.kind === 'record' ? undefined : TYPES[field.type];
   if (!types) return field.type === 'set' ? { items: shapeSchema(field.shape) } : shapeSchema(field.shape);
-  return { type: [...new Set([...types, ...(sight === 'either' ? ['string'] : []), 'null'])] };
+  return {
+    type: [
+      ...new Set([
+        ...types,
+        ...(sight === 'either' || (masksPatterns && field.type === 'long') ? ['string'] : []),
+        'null',
+      ]),
+    ],
+  };
 }
 
 /** The form of `placeholderFor`. */

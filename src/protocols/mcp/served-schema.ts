@@ -14,26 +14,27 @@ const DEFINITION = /^#\/(\$defs|definitions)\/([\w.-]+)$/;
 /** A server's schema, from which parts are copied. `definitions` then has what those parts refer to, and no more. */
 export class ServedSchema {
   readonly root: JsonObject;
-  readonly #hides: (keyword: string, value: Json) => boolean;
+  readonly #adapt: (schema: JsonObject) => JsonObject;
   /** By the server's reference, ours. */
   readonly #references = new Map<string, { holder: string; name: string }>();
 
-  constructor(root: Json | undefined, hides: (keyword: string, value: Json) => boolean = () => false) {
+  /** `adapt` is given each schema that is copied, the innermost first. */
+  constructor(root: Json | undefined, adapt = (schema: JsonObject): JsonObject => schema) {
     this.root = isObject(root) ? root : {};
-    this.#hides = hides;
+    this.#adapt = adapt;
   }
 
   /** A part as it is shown. A reference that leads out of the schema, or nowhere, is left out. */
   copy(schema: Json | undefined): JsonObject {
     const inner = (one: Json | undefined): Json => (typeof one === 'boolean' ? one : this.copy(one));
     const entries = Object.entries(isObject(schema) ? schema : {}).flatMap(([keyword, value]) => {
-      if (value === undefined || NEVER_SHOWN.includes(keyword) || this.#hides(keyword, value)) return [];
+      if (value === undefined || NEVER_SHOWN.includes(keyword)) return [];
       if (keyword === '$ref') return this.#target(value) ? [[keyword, this.#refer(String(value))]] : [];
       if (HOLDS_SCHEMAS.has(keyword)) return [[keyword, Array.isArray(value) ? value.map(inner) : inner(value)]];
       if (!NAMES_SCHEMAS.has(keyword) || !isObject(value)) return [[keyword, value]];
       return [[keyword, Object.fromEntries(Object.entries(value).map(([key, one]) => [key, inner(one)]))]];
     });
-    return Object.fromEntries(entries);
+    return this.#adapt(Object.fromEntries(entries));
   }
 
   /** The keywords that hold the definitions. Call it after the last `copy`. */
@@ -53,6 +54,18 @@ export class ServedSchema {
     for (const { $ref, allOf, anyOf, oneOf } of found)
       for (const next of [this.#target($ref), allOf, anyOf, oneOf].flat().filter(isObject)) found.add(next);
     return [...found];
+  }
+
+  /** The alternatives of a union, with those of unions inside it. Any other schema is its own one alternative. */
+  branches(schema: Json | undefined): JsonObject[] {
+    const found = new Set([schema].filter(isObject));
+    const leaves: JsonObject[] = [];
+    for (const one of found) {
+      const union = this.alternatives(one).find((part) => part['properties'] ?? part['anyOf'] ?? part['oneOf']);
+      if (!union || union['properties']) leaves.push(one);
+      else for (const branch of [union['anyOf'] ?? union['oneOf']].flat().filter(isObject)) found.add(branch);
+    }
+    return leaves;
   }
 
   #refer(reference: string): string {

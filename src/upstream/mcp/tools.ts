@@ -24,6 +24,11 @@ export function pinnedPart(pin: string | undefined, definition: JsonObject): Jso
   );
 }
 
+/** Tasks are not mediated, so such a tool can never be called. */
+export function needsTask({ execution }: JsonObject): boolean {
+  return member(execution, 'taskSupport') === 'required';
+}
+
 /** Why a pinned tool may not be used, if it may not. */
 export function brokenPin({ name, pin }: Tool, catalog: Catalog): string | undefined {
   const definition = catalog.get(name);

@@ -119,7 +119,7 @@ export class Endpoint {
   /** A use of the item that stood in for a missing server asks that server for its list again. */
   async #retry(asked: Asked, member: Member, kind: ListKind): Promise<Reply> {
     const outcome = await this.#router.list(member, kind, asked.request, asked.message);
-    if (isMissing(outcome)) throw unavailable(member, kind);
+    if (isMissing(outcome)) throw unavailable(outcome, kind);
     const items = itemsOf(kind, outcome);
     if (items.length === 0) throw unknown(kind);
     this.#streams.announce(asked.caller, kind);

@@ -1,4 +1,4 @@
-import type { McpEndpoint, Member } from '../../../config/mcp-endpoints.ts';
+import { timeoutFor, type McpEndpoint, type Member } from '../../../config/mcp-endpoints.ts';
 import { SESSION_HEADER } from '../../../protocols/mcp/client.ts';
 import { isObject, type JsonObject } from '../../../shape/json.ts';
 import { header } from '../../../wire/http.ts';
@@ -52,7 +52,7 @@ export class Lists {
   }
 
   async #listOf(member: Member, kind: ListKind, request: AgentRequest, caller: string): Promise<Outcome> {
-    const { listTimeoutMs } = this.#endpoint;
+    const listTimeoutMs = timeoutFor(this.#endpoint, member);
     const asker = [caller, header(request.headers, SESSION_HEADER), header(request.headers, VERSION_HEADER)];
     const key = JSON.stringify([...asker, member.label, kind.method]);
     const owed = this.#owed.get(key);

@@ -93,7 +93,7 @@ export class Router {
     let own = this.#known.get(name);
     if (own === undefined) {
       const outcome = await this.list(member, kind, request, message);
-      if (isMissing(outcome)) throw unavailable(member, kind);
+      if (isMissing(outcome)) throw unavailable(outcome, kind);
       own = itemsOf(kind, outcome).find((item) => publicName(member, item.own) === name)?.own;
       if (this.#known.size >= MAX_KNOWN_NAMES) this.#known.clear();
       if (own !== undefined) this.#known.set(name, own);
@@ -102,8 +102,11 @@ export class Router {
   }
 }
 
-export function unavailable(member: Member, { of }: ListKind): Fault {
-  return new Fault('bad_upstream', missingNote(member, of), { why: 'a server of the endpoint gave no list' });
+export function unavailable(outcome: Outcome, { of }: ListKind): Fault {
+  const cause = 'cause' in outcome && outcome.cause ? ` ${outcome.cause}` : '';
+  return new Fault('bad_upstream', missingNote(outcome.member, of) + cause, {
+    why: 'a server of the endpoint gave no list',
+  });
 }
 
 export function unknown(kind: ListKind): Fault {

@@ -1,4 +1,4 @@
-import type { McpEndpoint, Member } from '../../../config/mcp-endpoints.ts';
+import { timeoutFor, type McpEndpoint, type Member } from '../../../config/mcp-endpoints.ts';
 import type { JsonObject } from '../../../shape/json.ts';
 import type { Reply } from '../../../wire/http.ts';
 import { METHOD_NOT_FOUND, RpcFault } from '../../../wire/json-rpc.ts';
@@ -12,7 +12,8 @@ export type Outcome = { readonly member: Member } & (
   | { readonly kind: 'answered'; readonly result: JsonObject }
   /** `invalid`: the request is wrong, or its session has ended. `lacking`: the server has nothing of the kind. */
   | { readonly kind: 'invalid' | 'denied' | 'lacking'; readonly reply: Reply }
-  | { readonly kind: 'failed' | 'late' }
+  /** `cause` is what the agent would be told at the upstream's own prefix. */
+  | { readonly kind: 'failed' | 'late'; readonly cause?: string | undefined }
 );
 
 export type Answer = Extract<Outcome, { kind: 'answered' }>;
@@ -25,14 +26,14 @@ export async function ask(pipeline: Pipeline, member: Member, request: AgentRequ
   const result = resultOf(reply);
   if (result) return { member, kind: 'answered', result };
   if (fault?.code === 'denied') return { member, kind: 'denied', reply };
-  if (!(fault instanceof RpcFault)) return { member, kind: 'failed' };
+  if (!(fault instanceof RpcFault)) return { member, kind: 'failed', cause: fault?.message };
   return { member, kind: fault.error.code === METHOD_NOT_FOUND ? 'lacking' : 'invalid', reply };
 }
 
 /** Asks every server at once, and waits for none longer than the endpoint's limit. */
 export function askAll(pipeline: Pipeline, endpoint: McpEndpoint, request: AgentRequest): Promise<Outcome[]> {
   return Promise.all(
-    endpoint.members.map((member) => unlessLate(member, ask(pipeline, member, request), endpoint.listTimeoutMs)),
+    endpoint.members.map((member) => unlessLate(member, ask(pipeline, member, request), timeoutFor(endpoint, member))),
   );
 }
 
