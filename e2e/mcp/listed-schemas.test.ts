@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { Ajv } from 'ajv';
 import { warningsOf } from '../../src/authoring/check/check.ts';
 import { draftTools } from '../../src/authoring/import/mcp-tools.ts';
+import { parseSnapshot } from '../../src/enforce/snapshot.ts';
 import { inProcess } from '../../src/enforce/testing/in-process.ts';
 
 const TEXT = { type: 'string' };
@@ -120,7 +121,7 @@ test('an approver sees an argument under its own name', async () => {
   const config = { store: `sqlite:${folder}/obpe.db` };
   const { use, store } = site({ inputSchema: object({ text: TEXT }) }, permit('@approver("owners")'), { config });
   const hold = await store.holds.get((await use({ text: 'Hello' }))._meta['obpe/hold'].id);
-  expect(JSON.stringify(hold)).toContain('text: Hello');
+  expect(parseSnapshot(hold.snapshot).review.changes).toMatchObject([{ field: 'text', proposed: 'Hello' }]);
   await store.close();
   rmSync(folder, { recursive: true });
 });

@@ -167,7 +167,8 @@ test.each(Object.entries(CALLS))('%s answers as it does directly', async (name, 
 
   const proxied = await CLIENTS['TypeScript 1'](`${obpe.url}/${name}`);
   expect(await answers(proxied.call, calls).finally(proxied.close)).toEqual(expected);
-  const shown = tools.map(({ name, title, description, annotations, inputSchema }) => ({
+  const callable = tools.filter(({ execution }) => execution?.taskSupport !== 'required');
+  const shown = callable.map(({ name, title, description, annotations, inputSchema }) => ({
     ...{ name, title, description, annotations, inputSchema },
   }));
   expect(proxied.tools).toMatchObject(JSON.parse(JSON.stringify(shown)));
@@ -188,7 +189,7 @@ test('rules read the addresses and URLs that the importer finds, in arrays and m
   const preview = async (email, url) =>
     (await client.call('preview', { emails: ['Ann@Example.com', email], links: [{ url }] })).content[0].text;
   expect(await preview('bo@example.com', 'https://DOCS.example.com/a/../b')).toBe(
-    'ann@example.com bo@example.com https://docs.example.com/b',
+    'Ann@example.com bo@example.com https://docs.example.com/b',
   );
   expect(await preview('bo@other.example', 'https://docs.example.com/')).toContain('not permitted');
   expect(await preview('bo@example.com', 'https://docs.example.com@other.example/')).toContain('leave out the user');

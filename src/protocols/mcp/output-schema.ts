@@ -1,7 +1,7 @@
 import type { Offer, Sight } from '../../call/protocol.ts';
 import { canReturn } from '../../codecs/plain.ts';
 import type { Field, FieldType, Shape } from '../../connector/model.ts';
-import { isObject, member, valueAt, type Json, type JsonObject } from '../../shape/json.ts';
+import { isObject, member, valueAt, type JsonObject } from '../../shape/json.ts';
 import { allowMasks } from './masked-schema.ts';
 import { isStructured, placeOf } from './result.ts';
 import { ServedSchema } from './served-schema.ts';
