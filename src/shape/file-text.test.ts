@@ -26,17 +26,31 @@ describe.each(ENCODINGS)('%s', (_, encode) => {
 test.each([
   ['an archive', gzipSync(KEY)],
   ['an image', Buffer.from('89504e470d0a1a0a', 'hex')],
-  ['Latin-1', Buffer.from(`für ${KEY}`, 'latin1')],
-  ['UTF-16 with no mark', utf16(KEY)],
+  ['a few high bytes', Buffer.from('ffd8ffe0', 'hex')],
   ['UTF-16 with the wrong mark', Buffer.concat([utf16('\ufeff'), utf16(KEY).swap16()])],
   ['half a character of UTF-16', Buffer.concat([utf16('\ufeffab'), Buffer.from('c')])],
-  ['UTF-32', Buffer.from('fffe000041000000', 'hex')],
+  ['UTF-32 past the last character', Buffer.from('fffe0000410000ff', 'hex')],
   ['text with a backspace', Buffer.from('AKIAIOSFOx\bDNN7EXAMPLE')],
   ['a PDF that is all printable', Buffer.from('%PDF-1.4\n<414b4941> Tj')],
   ['markup past its limit', Buffer.from(`<p>${'a'.repeat(1024 * 1024)}`)],
   ['RTF', Buffer.from('{\\rtf1 AKIA\\b IOSF}')],
   ['a mail with an encoded body', Buffer.from(`Subject: Key\nContent-Transfer-Encoding: base64\n\n${btoa(KEY)}`)],
 ])('%s is not text', (_, bytes) => expect(readFileText(bytes)).toBeUndefined());
+
+test.each([
+  ['Latin-1', (text) => Buffer.from(text, 'latin1')],
+  ['UTF-16LE with no mark', utf16],
+  ['UTF-16BE with no mark', (text) => utf16(text).swap16()],
+  ['UTF-32', (text) => Buffer.from(Uint32Array.from(`\ufeff${text}`, (one) => one.codePointAt(0)).buffer)],
+])('%s is masked in its own encoding', (_, encode) => {
+  const { bytes } = maskFile(readFileText(encode('# café\npassword=hunter2é\n')), SECRETS);
+  expect(bytes).toEqual(encode('# café\npassword=[REDACTED:secrets]\n'));
+});
+
+test('UTF-8 with one bad byte does not get past the masks', () => {
+  const bytes = Buffer.concat([Buffer.from('password=voilàsecret '), Buffer.from([0xe9])]);
+  expect(maskFile(readFileText(bytes), SECRETS)).toBeUndefined();
+});
 
 test('colour codes do not hide a value, and stay where no mask applies', () => {
   const log = Buffer.from(`key \x1b[1;32m${KEY.slice(0, 8)}\x1b[0m${KEY.slice(8)}`);

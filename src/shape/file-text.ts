@@ -1,9 +1,7 @@
-import { isUtf8 } from 'node:buffer';
+import { decode, encode, encodingOf, type Encoding } from './encodings.ts';
 import { forHtml } from './html.ts';
 import { maskText } from './mask-text.ts';
 import type { Pattern } from './patterns.ts';
-
-export type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
 
 /** A file whose bytes are plain text. */
 export interface FileText {
@@ -25,20 +23,17 @@ const ENCODED_MAIL = /^content-transfer-encoding:[ \t]{0,8}(base64|quoted-printa
 /** HTML or XML, which masks read twice more, as it is shown. That takes much memory, so its length has a limit. */
 const MARKUP = /^\s{0,64}<[!?a-z]/i;
 const MAX_MARKUP = 1024 * 1024;
+const UTF_8_LETTER = /[\xc2-\xf4][\x80-\xbf]/;
 /** Latin text in UTF-16 of the other byte order, or off by one byte, reads as a run of characters whose low byte is 0. */
 const LOW_BYTE_ZERO = new RegExp(
   `[${Array.from({ length: 0x5f }, (_, index) => String.fromCharCode((0x20 + index) << 8)).join('')}]{4}`,
 );
 
-/** The text of a file, judged by its bytes alone: UTF-8, or UTF-16 with a byte order mark. `undefined` for all else. */
+/** The text of a file, judged by its bytes alone. `undefined` if it is no plain text. */
 export function readFileText(bytes: Buffer): FileText | undefined {
-  const start = bytes.subarray(0, 2).toString('hex');
-  const encoding = start === 'fffe' ? 'utf-16le' : start === 'feff' ? 'utf-16be' : 'utf-8';
-  if (encoding === 'utf-8' ? !isUtf8(bytes) : bytes.length % 2 === 1) return undefined;
-  const whole =
-    encoding === 'utf-8'
-      ? bytes.toString()
-      : (encoding === 'utf-16be' ? Buffer.from(bytes).swap16() : bytes).toString('utf16le');
+  const encoding = encodingOf(bytes);
+  const whole = encoding && decode(bytes, encoding);
+  if (!encoding || whole === undefined) return undefined;
   const hasMark = whole.startsWith(MARK);
   const text = hasMark ? whole.slice(1) : whole;
   if (encoding !== 'utf-8' && (!text.isWellFormed() || LOW_BYTE_ZERO.test(text))) return undefined;
@@ -55,10 +50,9 @@ export function maskFile(
   const plain = patterns.length > 0 ? text.replace(TERMINAL_CODE, '') : text;
   const masked = maskText(plain, MARKUP.test(plain) ? patterns.map(forHtml) : patterns);
   const fired = masked !== plain;
-  const whole = (hasMark ? MARK : '') + masked;
-  if (encoding === 'utf-8') return { bytes: Buffer.from(whole), fired };
-  const bytes = encoding === 'utf-16be' ? Buffer.from(whole, 'utf16le').swap16() : Buffer.from(whole, 'utf16le');
-  // A program that appends ASCII to a UTF-16 log leaves text that only this reading finds.
-  const asAscii = bytes.toString('latin1');
-  return maskText(asAscii, patterns) === asAscii ? { bytes, fired } : undefined;
+  const bytes = encode((hasMark ? MARK : '') + masked, encoding);
+  if (encoding === 'utf-8' || (encoding === 'latin1' && !UTF_8_LETTER.test(text))) return { bytes, fired };
+  // Only a second reading finds ASCII that was appended to a UTF-16 log, or the letters of UTF-8 with one bad byte.
+  const other = encoding === 'latin1' ? bytes.toString() : bytes.toString('latin1').replaceAll('\0', '\x01');
+  return maskText(other, patterns) === other ? { bytes, fired } : undefined;
 }

@@ -1,4 +1,5 @@
 import { ExactNumber, isObject, type Json, type JsonObject } from './json.ts';
+import { holdsBlocks, maskBlocks } from './mask-blocks.ts';
 import { maskBytes } from './mask-bytes.ts';
 import { holdsPlaceholder, maskText } from './mask-text.ts';
 import type { Pattern } from './patterns.ts';
@@ -69,6 +70,10 @@ function maskDocument(document: Json, patterns: readonly Pattern[]): Json {
 function maskReading(document: Container, patterns: readonly Pattern[]): Container {
   const reading = readDocument(document);
   const { text, runs } = reading;
+  if (holdsBlocks(document)) {
+    const masked = maskBlocks(reading, patterns);
+    return masked ? rewriteDocument(document, masked) : document;
+  }
   // The agent sees nodes too, so a value that fills one is plain to it even where a reader sees one long word.
   const glued = runs.filter(([start, end]) => splitsWord(text, start) || splitsWord(text, end));
   const redactions = findRedactions(text, patterns, glued);

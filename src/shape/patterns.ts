@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import type { RE2JS } from 're2js';
 import { findByRules, type Rule, type Span } from './pattern-rule.ts';
 import { CARD_RULES, EMAIL_RULES, mayHoldNumber, PHONE_RULES, SSN_RULES } from './personal-rules.ts';
-import { SECRET_RULES } from './secret-rules.ts';
+import { findSecrets } from './secret-rules.ts';
 
 /** Finds one category of value in text, in linear time. Spans come in no order and may overlap. */
 export interface Pattern {
@@ -14,7 +14,7 @@ export interface Pattern {
 
 /** The categories that every connector has, in canonical order. */
 export const BUILT_IN_PATTERNS: ReadonlyMap<string, Pattern> = new Map([
-  builtIn('secrets', SECRET_RULES),
+  ['secrets', { category: 'secrets', find: findSecrets }],
   builtIn('email', EMAIL_RULES),
   builtIn('phone', PHONE_RULES, mayHoldNumber),
   builtIn('card', CARD_RULES, mayHoldNumber),

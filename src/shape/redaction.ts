@@ -39,7 +39,39 @@ export function findRedactions(text: string, patterns: readonly Pattern[], parts
       }
     }
   }
-  return found.length === 0 ? found : outside(merge(found), inert);
+  const all = text.includes('\0') ? found.concat(findWithoutNuls(text, patterns)) : found;
+  return all.length === 0 ? all : outside(merge(all), inert);
+}
+
+/** UTF-16 that was read as UTF-8 has a NUL beside each letter, and a model reads straight through them. */
+function findWithoutNuls(text: string, patterns: readonly Pattern[]): Redaction[] {
+  let [at, kept] = [-1, -1];
+  const placeOf = (offset: number): number => {
+    while (kept < offset) if (text[++at] !== '\0') kept++;
+    return at;
+  };
+  return findRedactions(text.replaceAll('\0', ''), patterns).map(({ start, end, category }) => ({
+    start: placeOf(start),
+    end: placeOf(end - 1) + 1,
+    category,
+  }));
+}
+
+/** The text with a placeholder for each redaction. One for a bare value in JSON is quoted, so that the JSON still parses. */
+export function redact(text: string, redactions: readonly Redaction[]): string {
+  let masked = '';
+  let from = 0;
+  for (const { start, end, category } of redactions) {
+    const isBare =
+      /[{,\s]"[\w .-]+": ?$/.test(text.slice(Math.max(0, start - 80), start)) && /[,}\r\n]/.test(text.charAt(end));
+    masked += text.slice(from, start) + (isBare ? `"${placeholder(category)}"` : placeholder(category));
+    from = end;
+  }
+  return masked + text.slice(from);
+}
+
+export function endsMasked(text: string): boolean {
+  return /\[REDACTED:[\w-]+\]$/.test(text);
 }
 
 /**
@@ -79,7 +111,8 @@ function blank(text: string, spans: readonly Span[]): string {
   return blanked + text.slice(blanked.length);
 }
 
-function merge(found: Redaction[]): Redaction[] {
+/** In order, with those that overlap or touch made one. */
+export function merge(found: Redaction[]): Redaction[] {
   const merged: Redaction[] = [];
   for (const next of found.filter(({ start, end }) => start < end).sort((a, b) => a.start - b.start)) {
     const last = merged.at(-1);

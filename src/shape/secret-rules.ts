@@ -1,19 +1,13 @@
-import { NO_ESCAPE, type Rule } from './pattern-rule.ts';
-
-const SECRET_NAME = String.raw`pass(?:word|wd|phrase|code)|pwd|secret|token|(?:api|access|account|private|secret)[_ -]?key`;
-/** What follows such a name in a message or in code, and is no secret. */
-const NOT_A_VALUE = String.raw`(?:null|none|true|false|undefined|string|required|missing|invalid|expired)[,;.)]?(?![^\s"])`;
-
-/** `password=…`, `"token": "…"`, `*Secret:* …`. A quoted value runs to its closing quote, a bare one to a space. */
-const ASSIGNMENT = new RegExp(
-  String.raw`(?<=(?:${SECRET_NAME})(?:\\?["']|\*\*?)?[ \t]{0,16})` +
-    String.raw`(?<label>(?::=|=>|[:=])(?:\*\*? )?[ \t\xa0]{0,16}(?:\\?["'])?)` +
-    String.raw`(?:(?<=")[^"\n]+|(?<=')[^'\n]+|(?!${NOT_A_VALUE}|\\["'])[^\s"'][^\s"]{2}[^\s"]*[^\s",;.)])`,
-  'iy',
-);
+import { findAssignments } from './assignments.ts';
+import { findKeyBodies } from './key-bodies.ts';
+import { findByRules, NO_ESCAPE, type Rule, type Span } from './pattern-rule.ts';
 
 /** Keys, tokens and passwords. */
-export const SECRET_RULES: readonly Rule[] = [
+export function findSecrets(text: string): Span[] {
+  return findByRules(SECRET_RULES, text).concat(findAssignments(text), findKeyBodies(text));
+}
+
+const SECRET_RULES: readonly Rule[] = [
   // AWS, Google and Atlassian.
   { anchor: 'A', shape: /A(?:KIA|SIA|BIA|CCA)[A-Z\d]{16}(?![A-Z\d])|AIza[\w-]{35}|ATATT[\w=-]{20}[\w=-]*/y },
   // GitHub, Stripe, npm and Hugging Face.
@@ -48,6 +42,4 @@ export const SECRET_RULES: readonly Rule[] = [
     anchor: ':',
     shape: /(?<=authorization["']?)(?<label>: {0,4}["']?(?:basic|bearer|token) {1,4})[\w.~+/-]+=*/iy,
   },
-  { anchor: ':', shape: ASSIGNMENT },
-  { anchor: '=', shape: ASSIGNMENT },
 ];

@@ -17,13 +17,20 @@ export function fileReply(
   const claimed = String(type && record && readField(type, record));
   const other = PASSIVE.includes(claimed) ? claimed : 'application/octet-stream';
   const headers = {
-    'content-type': encoding ? `text/plain; charset=${encoding === 'utf-8' ? encoding : 'utf-16'}` : other,
+    'content-type': encoding ? textType(encoding, bytes) : other,
     'content-disposition': disposition(String((name && record && readField(name, record)) ?? '')),
     'x-content-type-options': 'nosniff',
     'content-security-policy': 'sandbox',
     'accept-ranges': 'none',
   };
   return { status: 200, headers, body: bytes };
+}
+
+/** The bytes do not say which code page they are in. `utf-16` leaves the byte order to the mark. */
+function textType(encoding: string, bytes: Buffer): string {
+  if (encoding === 'latin1') return 'text/plain';
+  const hasMark = bytes.subarray(0, 4).includes(0xfe);
+  return `text/plain; charset=${hasMark ? encoding.replace(/[lb]e$/, '') : encoding}`;
 }
 
 function disposition(given: string): string {

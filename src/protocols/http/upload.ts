@@ -32,7 +32,9 @@ export function decodeUpload(api: Api, routed: Routed, context: RequestContext, 
   const type = MEDIA_TYPE.exec(form ? (form.type ?? '') : contentType)?.[1]?.toLowerCase();
   if (file.type) values.set(file.type, type ?? 'application/octet-stream');
 
-  const text = readFileText(bytes)?.text;
+  const read = readFileText(bytes);
+  // Rules and approvers must read what the backend's users will, so an encoding that was guessed does not count.
+  const text = read && (read.encoding === 'utf-8' || read.hasMark) ? read.text : undefined;
   const digest = createHash('sha256').update(bytes).digest('hex');
   const described = [...values].map(([field, value]) => [field.name, value]);
   if (text !== undefined) values.set(file.text, text);
