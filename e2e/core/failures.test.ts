@@ -43,7 +43,7 @@ describe.each(site.upstreams)('$name', ({ backend, get, list, edit }) => {
     expect(await statuses()).toEqual([502, 502, 502]);
     backend.intercept = (request) => backend.isWrite(request) && SIGN_IN;
     const { status, text } = await edit(1, { title: 'New' });
-    expect([status, text]).toEqual([502, expect.stringContaining('The write may not have been made')]);
+    expect([status, text]).toEqual([502, expect.stringContaining('The write may have been made: read before')]);
   });
 
   test("the backend's 403 does not read as policy's", async () => {

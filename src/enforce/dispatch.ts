@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { StoreError, type Hold, type Holds, type HoldState } from '../store/store.ts';
-import type { Fault, FaultCode } from '../wire/fault.ts';
+import { UNCERTAIN, type Fault, type FaultCode } from '../wire/fault.ts';
 import type { Approval } from './exchange.ts';
 import { STILL_THE_SAME } from './gate.ts';
 import { storedResult } from './hold-result.ts';
@@ -17,8 +17,6 @@ const RENEWAL = { everyMs: 3000, leaseMs: 10_000 };
 
 /** Planned again, the call is refused for a reason that waiting will not cure. */
 const INVALIDATING: readonly FaultCode[] = ['denied', 'not_found', 'bad_request', 'too_large', 'unsupported_media'];
-/** The answer does not say whether the call took effect. */
-const UNCERTAIN: readonly FaultCode[] = ['bad_upstream', 'upstream_timeout', 'unavailable', 'internal'];
 
 const talliesSchema = z.array(z.tuple([z.string(), z.number()]));
 

@@ -2,7 +2,7 @@ import { treeOf, type Call, type CheckedCall } from '../call/call.ts';
 import type { Shaped } from '../call/protocol.ts';
 import { meetPlans } from '../plan/plan.ts';
 import type { Change } from '../plan/write.ts';
-import { Fault } from '../wire/fault.ts';
+import { Fault, inDoubt } from '../wire/fault.ts';
 import { addressedTo } from './address.ts';
 import { checkArguments } from './arguments.ts';
 import { ownerFields } from './belongs-to.ts';
@@ -119,16 +119,16 @@ async function send(
   return replyTo(exchange, given, planned, result, inherited);
 }
 
-/** Notes whether an approved write may have taken effect. It has not if its one and only request was turned away. */
+/** Notes whether a write may have taken effect. It has not if its one and only request was turned away. */
 async function noteEffect<T>({ approval, decision: { counts } }: Exchange, write: () => Promise<T>): Promise<T> {
-  if (!approval) return write();
   const before = counts.upstream_requests;
-  approval.mayHaveActed = true;
+  if (approval) approval.mayHaveActed = true;
   try {
     return await write();
   } catch (thrown) {
-    if (thrown instanceof Fault && thrown.turnedAway && counts.upstream_requests === before + 1)
-      approval.mayHaveActed = false;
+    if (!(thrown instanceof Fault)) throw thrown;
+    if (!thrown.turnedAway || counts.upstream_requests !== before + 1) throw inDoubt(thrown);
+    if (approval) approval.mayHaveActed = false;
     throw thrown;
   }
 }

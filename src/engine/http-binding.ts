@@ -96,13 +96,8 @@ function answerOf(
 
 /** Nothing may read a write's reply, so it is checked here. A sign-in page has status 200 too. */
 function checkWritten(response: UpstreamResponse, read: (() => Json) | undefined): void {
-  const cause = 'The write may not have been made: read the record before you repeat it.';
-  if (isWebPage(response)) throw badUpstream('the backend answered a write with a web page', cause);
-  try {
-    read?.();
-  } catch (error) {
-    throw error instanceof Fault ? badUpstream(error.why ?? 'the reply cannot be read', cause) : error;
-  }
+  if (isWebPage(response)) throw badUpstream('the backend answered a write with a web page');
+  read?.();
 }
 
 function faultOf({ path }: UpstreamRequest, response: UpstreamResponse, settings: Settings): Fault {

@@ -21,6 +21,9 @@ const UNUSABLE = 'The backend did not give a usable answer.';
 
 export type FaultCode = keyof typeof STATUS;
 
+/** The answer does not say whether the call took effect. */
+export const UNCERTAIN: readonly FaultCode[] = ['bad_upstream', 'upstream_timeout', 'unavailable', 'internal'];
+
 export interface FaultDetail {
   /** For the audit line only. Names rules and fields, never a value. */
   readonly why?: string;
@@ -70,7 +73,8 @@ export class BackendFault extends Fault {
 /** A reply past the size limit. A request for fewer rows may fit. */
 export class OversizedReply extends Fault {
   constructor() {
-    super('bad_upstream', UNUSABLE, { why: 'the response is larger than limits.body_bytes' });
+    const cause = 'It was too large: ask for less, such as fewer rows or a part of the file.';
+    super('bad_upstream', `${UNUSABLE} ${cause}`, { why: 'the response is larger than limits.body_bytes' });
   }
 }
 
@@ -82,6 +86,14 @@ export function denied(why: string, cause?: string): Fault {
 /** A hidden record and a missing one read the same. */
 export function notFound(why: string): Fault {
   return new Fault('not_found', 'The record does not exist or you do not have permission to see it.', { why });
+}
+
+/** The failure of a write that was sent, with a warning if it leaves open whether the backend acted. */
+export function inDoubt(fault: Fault): Fault {
+  if (!UNCERTAIN.includes(fault.code)) return fault;
+  const message = `${fault.message} The write may have been made: read before you repeat it.`;
+  const warned = new Fault(fault.code, message, { why: fault.why, retryAfter: fault.retryAfter });
+  return fault instanceof BackendFault ? new BackendFault(warned, fault.said, fault.fieldIds) : warned;
 }
 
 export function badRequest(message: string): Fault {

@@ -2,12 +2,18 @@ import { BackendFault, badUpstream, Fault } from '../../wire/fault.ts';
 import type { JsonObject } from '../../shape/json.ts';
 import type { Outcome } from '../json-rpc-client.ts';
 
+/** A server says with either status that it has lost the session, and with 400 also that it dislikes the request. */
+const CAUSES: ReadonlyMap<number, string> = new Map([
+  [400, 'The MCP server answered HTTP 400: it refused the request, or has lost the session.'],
+  [404, 'The MCP server answered HTTP 404: it has lost the session, or its address has changed.'],
+]);
+
 /** A JSON-RPC error. `said` is the server's error object. */
 export class ServerError extends BackendFault {
   readonly rpcCode: number;
 
-  constructor(rpcCode: number, { error = null }: Outcome) {
-    super(badUpstream(`the server answered error ${rpcCode}`), error);
+  constructor(rpcCode: number, { status, error = null }: Outcome) {
+    super(badUpstream(`the server answered error ${rpcCode}`, CAUSES.get(status)), error);
     this.rpcCode = rpcCode;
   }
 }
@@ -16,7 +22,7 @@ export class ServerError extends BackendFault {
 export function resultIn(outcome: Outcome): JsonObject {
   const { status, result, code } = outcome;
   if (typeof code === 'number') throw new ServerError(code, outcome);
-  if (!result) throw badUpstream(`the server answered ${status}`);
+  if (!result) throw badUpstream(`the server answered ${status}`, CAUSES.get(status));
   if ((result['resultType'] ?? 'complete') !== 'complete') throw badUpstream('the result is a task or asks for input');
   return result;
 }

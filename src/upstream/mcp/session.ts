@@ -12,6 +12,7 @@ import { readList, type ListMethod } from './lists.ts';
 import { brokenPin, mirrored, type Catalog, type Tool } from './tools.ts';
 
 const CATALOG_MS = 60_000;
+const PIN_BROKEN = 'The tool has changed since it was pinned, so it was not called: tell the operator.';
 
 /**
  * The proxy's own session with a server, for one agent. No agent sees the server's name for it, so none can use
@@ -109,7 +110,7 @@ export class Session {
     const known = this.#catalog;
     const catalog = known && known.expires > performance.now() ? known.tools : await this.listTools(backend);
     const broken = brokenPin(tool, catalog);
-    if (broken) throw badUpstream(broken);
+    if (broken) throw badUpstream(broken, PIN_BROKEN);
     return catalog.get(tool.name);
   }
 }
