@@ -2,11 +2,11 @@ import { badUpstream, OversizedReply } from '../../src/wire/fault.ts';
 import { mcpSite, toolServer } from './testing/site.ts';
 
 const CONNECTOR = {
-  resources: { Note: { fields: { body: { type: 'text', write: {} } } } },
+  resources: { Note: { fields: { body: { type: 'text' } } } },
   operations: {
     read: { action: 'get', resource: 'Note' },
     pinned: { action: 'get', resource: 'Note', pin: `sha256:${'0'.repeat(64)}` },
-    add: { action: 'create', resource: 'Note', arguments: { body: { field: 'body' } } },
+    add: { action: 'create', resource: 'Note' },
   },
 };
 const DOUBT = 'The write may have been made: read before you repeat it.';
@@ -25,7 +25,7 @@ test.each([
   ['add', DOUBT, () => Promise.reject(badUpstream('the connection was reset'))],
 ])('a failure of %s says: %s', async (tool, cause, given) => {
   answer = given;
-  const [{ text }] = (await site.tool(tool, tool === 'add' ? { body: 'a' } : {})).content;
+  const [{ text }] = (await site.tool(tool, {})).content;
   expect(text).toContain(cause);
   expect(text.includes(DOUBT)).toBe(tool === 'add');
   expect(text).not.toContain('hunter2');
