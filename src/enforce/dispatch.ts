@@ -2,7 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { z } from 'zod';
 import { StoreError, type Hold, type Holds, type HoldState } from '../store/store.ts';
-import type { Fault, FaultCode } from '../wire/fault.ts';
+import { UNCERTAIN, type Fault, type FaultCode } from '../wire/fault.ts';
 import type { Approval } from './exchange.ts';
 import { STILL_THE_SAME } from './gate.ts';
 import { storedResult } from './hold-result.ts';
@@ -17,8 +17,6 @@ const RENEWAL = { everyMs: 3000, leaseMs: 10_000 };
 
 /** Planned again, the call is refused for a reason that waiting will not cure. */
 const INVALIDATING: readonly FaultCode[] = ['denied', 'not_found', 'bad_request', 'too_large', 'unsupported_media'];
-/** The answer does not say whether the call took effect. */
-const UNCERTAIN: readonly FaultCode[] = ['bad_upstream', 'upstream_timeout', 'unavailable', 'internal'];
 
 const talliesSchema = z.array(z.tuple([z.string(), z.number()]));
 
@@ -48,11 +46,11 @@ export async function dispatch(
   };
   const renewal = setInterval(renew, RENEWAL.everyMs).unref();
   const { reply, fault: refusal, grounds } = await pipeline.resume(approval).finally(() => clearInterval(renewal));
-  const { claimed, mayHaveActed, counted, doubt, released } = approval;
+  const { claimed, mayHaveActed, counted, doubt, refused, released } = approval;
   // An expired credential can look like a missing record, and so ends no hold.
   const unsure = !claimed && refusal?.code === 'not_found' && doubt !== undefined;
   const fault = unsure ? doubt : refusal;
-  const why = fault && causeOf(fault);
+  const why = fault ? causeOf(fault) : refused ? `the backend refused ${refused} of its records` : undefined;
   const became = async (state: HoldState, change: Promise<boolean>): Promise<Attempt | undefined> =>
     (await change) ? { state, why } : undefined;
 
