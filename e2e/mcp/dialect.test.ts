@@ -90,7 +90,7 @@ describe('a result that is one field', () => {
     const backend = toolServer({ read: () => blocks('One', 'Use AKIAIOSFO', 'DNN7EXAMPLE now', 'Three') });
     const policy = `@pattern_mask_fields("body") @pattern_mask_rules("secrets") ${ALL}`;
     expect(await mcpSite(backend, policy, connectorOf({ read })).tool('read', { id: 0 })).toEqual(
-      blocks('One', 'Use [REDACTED:secrets] now', 'Three'),
+      blocks('One', 'Use [REDACTED:secrets]', '[REDACTED:secrets] now', 'Three'),
     );
   });
 

@@ -1,7 +1,7 @@
 import { isObject, member, type Json, type JsonObject } from '../shape/json.ts';
+import { AS_BLOCKS, holdsBlocks } from '../shape/mask-blocks.ts';
+import { endsMasked } from '../shape/redaction.ts';
 import { isContainer } from '../shape/rich-text.ts';
-
-const ENDS_MASKED = /\[REDACTED:[\w-]+\]$/;
 
 /** What is left of a passage, in order, by the place that each piece had in it. */
 export type Pieces = ReadonlyMap<number, string>;
@@ -20,17 +20,24 @@ export function joinPassages(passages: readonly (readonly string[])[]): JsonObje
   return { type: 'doc', content };
 }
 
+/** The text blocks of a tool's result as one passage, whose pieces no mask joins. */
+export function joinBlocks(blocks: readonly string[]): JsonObject {
+  return { ...joinPassages([blocks]), ...AS_BLOCKS };
+}
+
 /** The pieces of each passage, by its index, after shaping. A mask may have joined some, or replaced them all. */
 export function splitPassages(shaped: Json | undefined): (index: number) => Pieces {
   if (!isContainer(shaped)) return () => new Map(typeof shaped === 'string' ? [[0, shaped]] : []);
   const passages = new Map(
-    shaped.content.filter(isContainer).map(({ attrs, content }) => [member(attrs, 'index'), piecesIn(content)]),
+    shaped.content
+      .filter(isContainer)
+      .map(({ attrs, content }) => [member(attrs, 'index'), piecesIn(content, holdsBlocks(shaped))]),
   );
   return (index) => passages.get(index) ?? passages.get(undefined) ?? new Map();
 }
 
 /** Join a piece that ends in a placeholder to the next one. Otherwise the split would show where the secret was cut. */
-function piecesIn(nodes: readonly Json[]): Pieces {
+function piecesIn(nodes: readonly Json[], apart: boolean): Pieces {
   const pieces = new Map<number, string>();
   let slot = 0;
   let open = false;
@@ -38,7 +45,7 @@ function piecesIn(nodes: readonly Json[]): Pieces {
     if (typeof text !== 'string') continue;
     if (!open) slot = Array.isArray(marks) ? Number(marks[0]) : 0;
     pieces.set(slot, (pieces.get(slot) ?? '') + text);
-    open = ENDS_MASKED.test(text);
+    open = !apart && endsMasked(text);
   }
   return pieces;
 }

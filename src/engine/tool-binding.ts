@@ -1,7 +1,7 @@
 import type { Api } from '../call/api.ts';
 import type { Source, SourceContext } from '../call/source.ts';
 import { listOf } from '../codecs/mcp/records.ts';
-import { joinPassages } from '../codecs/passages.ts';
+import { joinBlocks } from '../codecs/passages.ts';
 import type { Operation } from '../connector/operation.ts';
 import { member, valueAt, type Json, type JsonObject } from '../shape/json.ts';
 import type { Session } from '../upstream/mcp/session.ts';
@@ -68,8 +68,8 @@ function toolBinding(session: Session, { backend: own, relay, note }: SourceCont
 function readResult({ kind, from, result: path = [] }: Operation, result: JsonObject): Json {
   const { structuredContent } = result;
   if (from === 'structured' && structuredContent !== undefined && structuredContent !== null) return structuredContent;
-  if (from === 'prose') return joinPassages([textsIn(result)]);
-  if (from === 'whole') return { text: joinPassages([textsIn(result)]), data: structuredContent ?? undefined };
+  if (from === 'prose') return joinBlocks(textsIn(result));
+  if (from === 'whole') return { text: joinBlocks(textsIn(result)), data: structuredContent ?? undefined };
   const values = textsIn(result).map((text) => parseUpstreamJson(Buffer.from(text)));
   // Some servers write a list as one block for each item.
   if (kind === 'list' && path.length === 0) return values.flat();
