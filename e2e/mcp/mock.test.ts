@@ -141,7 +141,8 @@ describe.each([
     const again = () => client.call('add_comment', { body: given.body, issue_key: 'ENG-2' });
     const done = await until(async () => [await again()].find(({ isError }) => !isError));
     expect(done.structuredContent.key).toBe('ENG-2');
-    expect(await again()).toEqual(done);
+    const notice = expect.objectContaining({ text: expect.stringContaining('nothing was done again') });
+    expect(await again()).toEqual({ ...done, content: [...done.content, notice] });
     expect(mocks[upstream].journal.changes).toEqual([
       { record: 'ENG-2', field: 'comment', before: null, after: given.body },
     ]);
