@@ -1,7 +1,6 @@
 import { isObject, member, type Json, type JsonObject } from '../shape/json.ts';
-import { AS_BLOCKS, holdsBlocks } from '../shape/mask-blocks.ts';
 import { endsMasked } from '../shape/redaction.ts';
-import { isContainer } from '../shape/rich-text.ts';
+import { AS_BLOCKS, holdsBlocks, isContainer } from '../shape/rich-text.ts';
 
 /** What is left of a passage, in order, by the place that each piece had in it. */
 export type Pieces = ReadonlyMap<number, string>;

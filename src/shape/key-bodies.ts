@@ -14,6 +14,7 @@ const HEADER = /^[^A-Za-z]{0,32}[A-Z][\w-]{0,32}: /;
 const SHORT_LINE = /^[^A-Za-z]{0,32}[A-Za-z][A-Za-z\d+/]{0,11}$/;
 const PEM_WIDTH = 64;
 const MIN_WIDE = 40;
+const MIN_LAST = 16;
 const WIDE_WORD = new RegExp(`[A-Za-z\\d+/]{${MIN_WIDE}}`);
 const BASE64 = new Set([...'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/']);
 
@@ -21,11 +22,12 @@ const BASE64 = new Set([...'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz
 interface Run {
   readonly start: number;
   end: number;
-  fullLines: number;
+  /** How many have the shape of PEM: full ones, and a shorter one after them. */
+  lines: number;
 }
 
 /**
- * Base64 before the END line of a private key, and two or more full lines of it that no BEGIN or END line explains.
+ * Base64 before the END line of a private key, and two or more lines of it that no BEGIN or END line explains.
  * A certificate or a public key with either line is left alone.
  */
 export function findKeyBodies(text: string): Span[] {
@@ -34,7 +36,7 @@ export function findKeyBodies(text: string): Span[] {
   let run: Run | undefined;
   let isPublic = false;
   const endRun = (): void => {
-    if (run && run.fullLines > 1 && !isPublic) spans.push([run.start, run.end]);
+    if (run && run.lines > 1 && !isPublic) spans.push([run.start, run.end]);
     [run, isPublic] = [undefined, false];
   };
   for (const { 1: line = '', index } of text.matchAll(LINE)) {
@@ -56,9 +58,10 @@ export function findKeyBodies(text: string): Span[] {
     if (isHunk && isPublic) endRun();
     const word = wordOfKey(line, run !== undefined);
     if (word) {
-      run ??= { start: index + word.at, end: 0, fullLines: 0 };
+      run ??= { start: index + word.at, end: 0, lines: 0 };
       run.end = index + word.at + word.text.length;
-      if (FULL.test(word.text)) run.fullLines++;
+      const isLast = run.lines > 0 && (word.text.length >= MIN_LAST || word.text.endsWith('='));
+      if (isLast || FULL.test(word.text)) run.lines++;
     } else if (/[A-Za-z]/.test(line) && !isHunk && !(run ? SHORT_LINE : HEADER).test(line)) endRun();
   }
   endRun();

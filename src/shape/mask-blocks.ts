@@ -1,21 +1,13 @@
 // The text blocks of a tool's result. Most are whole items, but a server may also cut one text anywhere.
-import type { JsonObject } from './json.ts';
 import type { Span } from './pattern-rule.ts';
 import type { Pattern } from './patterns.ts';
 import { endsMasked, findRedactions, merge, redact, type Redaction } from './redaction.ts';
 import type { Reading } from './rich-text.ts';
 
-/** Marks a document whose text nodes are such blocks. */
-export const AS_BLOCKS = { blocks: true };
-
 /** A start that reads as the rest of a token, and not as a word, a number or a date. */
 const TOKEN_REST = /^(?!\d{4}-\d\d-)[\w+/=.-]{0,64}?(?:\d[A-Za-z]|[a-z][A-Z]|[A-Z]\d|[A-Za-z\d]{12})/;
 /** How far a value is followed into later blocks, to see whether it has several words or lines. */
 const MAX_REST = 128;
-
-export function holdsBlocks(document: JsonObject): boolean {
-  return document['blocks'] === true;
-}
 
 /**
  * The masked text of each block, or `undefined` if nothing fires. Masks read each block alone, and the blocks joined. A value

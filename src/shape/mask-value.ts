@@ -1,11 +1,12 @@
 import { ExactNumber, isObject, type Json, type JsonObject } from './json.ts';
-import { holdsBlocks, maskBlocks } from './mask-blocks.ts';
+import { maskBlocks } from './mask-blocks.ts';
 import { maskBytes } from './mask-bytes.ts';
 import { holdsPlaceholder, maskText } from './mask-text.ts';
 import type { Pattern } from './patterns.ts';
 import { findRedactions, placeholder, settle, type Redaction } from './redaction.ts';
 import {
   documentOf,
+  holdsBlocks,
   isContainer,
   isDocument,
   readDocument,

@@ -21,6 +21,13 @@ export function isDocument(value: Json | undefined): value is Container {
   return isContainer(value) && value.type === 'doc';
 }
 
+/** Marks a document whose text nodes are the blocks of a tool's result. */
+export const AS_BLOCKS = { blocks: true };
+
+export function holdsBlocks(document: JsonObject): boolean {
+  return document['blocks'] === true;
+}
+
 /** A document of one paragraph. */
 export function documentOf(text: string): Container {
   return { type: 'doc', version: 1, content: [{ type: 'paragraph', content: [{ type: 'text', text }] }] };

@@ -26,6 +26,7 @@ describe('a key without its BEGIN line', () => {
     ['a diff', `@@ -4,2 +4,2 @@ ${LINES[0]}\n-${LINES[1]}\n+${LINES[2]}\n`, `@@ -4,2 +4,2 @@ ${R}\n`],
     ['numbered', BODY.map((line, at) => `  ${at + 8}\t${line}`).join('\n'), `  8\t${R}`],
     ['from grep', BODY.map((line, at) => `id.pem:${at}:${line}`).join('\n'), `id.pem:0:${R}`],
+    ['its last two lines', BODY.slice(-2).join('\n'), R],
     ['of OpenSSH', LINES.map((line) => `${line}abcdef`).join('\n'), R],
     [
       'a hunk after a certificate',
