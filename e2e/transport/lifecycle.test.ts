@@ -73,8 +73,8 @@ test('what is in the way is named, and left alone', async () => {
   await expect(launchEnvoy(rig.config, () => undefined)).rejects.toThrow(
     `Envoy cannot listen on 127.0.0.1:${rig.port}: address already in use`,
   );
-  const tls = { cert: `${file}.missing`, key: file };
-  await expect(launchEnvoy({ ...rig.config, tls }, () => undefined)).rejects.toThrow(/did not start: .*txt\.missing/);
+  const tls = { cert: file, key: file };
+  await expect(launchEnvoy({ ...rig.config, tls }, () => undefined)).rejects.toThrow('not a PEM certificate');
   expect(readFileSync(file, 'utf8')).toBe('kept');
   expect((await rig.call('/api')).status).toBe(200);
 });
