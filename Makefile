@@ -1,7 +1,7 @@
 .PHONY: help build demo lint test test-slow fuzz schemas test-install
 .DEFAULT_GOAL := help
 
-SLOW := e2e/(two-worlds/|load/|holds/crash|mcp/(real-servers|stdio-client)|deploy/intercept)
+SLOW := e2e/(two-worlds/|load/|holds/crash|approvals/(page|visible)|mcp/(real-servers|stdio-client)|deploy/intercept)
 
 help: ## List the targets
 	@grep -hE '^[a-z0-9-]+:.*## ' $(MAKEFILE_LIST) | sed -E 's/:.*## /\t/' | expand -t 22
@@ -24,7 +24,7 @@ lint: node_modules ## Run ESLint, Prettier and strict tsc
 test: node_modules ## Run the unit, property and end-to-end tests
 	npx jest --maxWorkers=100% --testPathIgnorePatterns '$(SLOW)'
 
-test-slow: node_modules ## Run the two-world test, and the tests under load, of crashes, of real MCP servers and of `obpe mcp`
+test-slow: node_modules ## Run the two-world test, and the tests under load, of crashes, in a browser and of real MCP servers
 	npx jest --maxWorkers=100% '$(SLOW)'
 
 fuzz: node_modules ## Give each parser 100,000 inputs

@@ -14,7 +14,7 @@ describe('a saved filter', () => {
     'component IN (EMPTY, API)',
     'description ~ upload OR filter != 1',
     'text ~ upload',
-    'project IN (ENG, SEC)',
+    'project = SEC',
     'filter = 8',
   ];
   const filters = CONDITIONS.map((jql, at) => ({ id: `${at + 1}`, name: `Filter ${at + 1}`, jql }));
@@ -40,9 +40,18 @@ describe('a saved filter', () => {
       expect([status, text]).toEqual([400, expect.stringContaining('The filter `8` names a value of `project`')]);
       expect(text).not.toContain('SEC');
     }
-    expect((await site.search('filter = 1 AND project != SEC')).text).toContain('The value `SEC` does not exist');
+    expect((await site.search('filter = 1 AND project = SEC')).text).toContain('The value `SEC` does not exist');
   });
 });
+
+test.each(['project != %', 'project NOT IN (%)', 'project IN (ENG, %)', 'project = % OR project = ENG'])(
+  '%s has its true answer, for a hidden project as for a missing one',
+  async (jql) => {
+    const site = jiraSite(ISSUES + PROJECTS);
+    const all = await site.keys('project = ENG');
+    expect([await site.keys(jql.replace('%', 'SEC')), await site.keys(jql.replace('%', 'NOPE'))]).toEqual([all, all]);
+  },
+);
 
 test('an unknown watcher does not read as a missing issue', async () => {
   const { api } = jiraSite(ISSUES);

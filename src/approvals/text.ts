@@ -1,13 +1,13 @@
 import { codePoint } from '../connector/problem.ts';
 
 /** Invisible characters that do their ordinary job: in an emoji, between Arabic letters, or after an Indic virama. */
-const ORDINARY = String.raw`(?=[\p{Emoji}](?:[\p{Emoji_Modifier}\u200d\ufe0f\u{e0020}-\u{e007f}]))\p{RGI_Emoji}|\p{Extended_Pictographic}[\ufe0e\ufe0f]|(?<=[\p{L}&&\p{sc=Arabic}]\p{M}?)\u200c(?=[\p{L}&&\p{sc=Arabic}])|(?<=[\u094d\u09cd\u0a4d\u0acd\u0b4d\u0bcd\u0c4d\u0ccd\u0d4d\u0dca])[\u200c\u200d]|[\u0600-\u0605\u06dd]`;
+const ORDINARY = String.raw`(?=\p{Emoji}(?:\p{Emoji_Modifier}|\u200d|\ufe0f|[\u{e0020}-\u{e007f}]))\p{RGI_Emoji}|\p{Extended_Pictographic}[\ufe0e\ufe0f]|(?<=[\p{L}&&\p{sc=Arabic}]\p{M}?)\u200c(?=[\p{L}&&\p{sc=Arabic}])|(?<=\u094d|\u09cd|\u0a4d|\u0acd|\u0b4d|\u0bcd|\u0c4d|\u0ccd|\u0d4d|\u0dca)[\u200c\u200d]|[\u0600-\u0605\u06dd]`;
 /** Characters that draw nothing, draw as another space does, or move the cursor or the text around them. */
 const UNSEEN = String.raw`(?![\t\n]|\r\n)[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}\u1680\u2000-\u200a\u205f\u2800]`;
 /** White space that the eye misses: a tab, the CR of a line's end, a no-break space, and any at the end of a line or text. */
 const FAINT = String.raw`[\t\r\u00a0\u202f]|(?<![ \u3000])[ \u3000]+(?=[\r\n]|$)|\n$`;
 /** A twin of `;` or `-`, a Cyrillic or Greek letter in a Latin word, and an accent that is not part of its Latin letter. */
-const LOOK_ALIKE = String.raw`[\u037e\u2010\u2011]|(?<=\p{sc=Latin})[[\p{sc=Cyrillic}\p{sc=Greek}\u0300-\u036f]]+|(?<![\p{sc=Cyrillic}\p{sc=Greek}])[\p{sc=Cyrillic}\p{sc=Greek}]+(?=\p{sc=Latin})`;
+const LOOK_ALIKE = String.raw`[\u037e\u2010\u2011]|(?<=\p{sc=Latin})[\u0300-\u036f\p{sc=Cyrillic}\p{sc=Greek}]+|(?<![\p{sc=Cyrillic}\p{sc=Greek}])[\p{sc=Cyrillic}\p{sc=Greek}]+(?=\p{sc=Latin})`;
 const SPECIAL = new RegExp(`${ORDINARY}|(?<unseen>${UNSEEN})|(?<faint>${FAINT})|(?<alike>${LOOK_ALIKE})`, 'gv');
 const KINDS = ['unseen', 'faint', 'alike'] as const;
 

@@ -47,8 +47,9 @@ export interface NamedValue<N = unknown> {
   readonly key: string;
   /** A term that the backend refuses exactly if the value is missing. */
   readonly probe: N;
-  /** The field that is compared with it. `rows` is a term for the rows that have the value, or had it. */
-  readonly chosen?: { readonly field: Field; readonly text: string; readonly rows: N } | undefined;
+  /** The field that is compared with it. `rows` is a term for the rows that have the value, or had it. `!=` makes it `excluded`. */
+  readonly chosen?:
+    { readonly field: Field; readonly text: string; readonly rows: N; readonly excluded: boolean } | undefined;
 }
 
 /** A condition of every row on the records in one of its fields. The backend counts the hidden ones too. */

@@ -38,7 +38,7 @@ export function printSummary(review: Review): string {
   const lines =
     review.changes.length > 0 ? review.changes.map((change) => () => changeLine(change)) : requestLines(review);
   const preview = lines.slice(0, MAX_LINES).map((line) => line());
-  const record = review.record && cut(review.record, 0, 300);
+  const record = review.record?.slice(0, 300);
   return JSON.stringify(
     holdSummarySchema.parse({
       ...review,

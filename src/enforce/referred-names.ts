@@ -21,7 +21,10 @@ export interface Evidence {
   exists(value: NamedValue): Promise<boolean>;
 }
 
-/** Throws the same 400 for a value that is hidden as for one that is missing. The cheapest proof is tried first. */
+/**
+ * Throws the same 400 for a value that is hidden as for one that is missing. The cheapest proof is tried first.
+ * `project != X` and `project IN (ENG, X)` pass, as they have a true answer if X is only hidden.
+ */
 export async function checkReferredNames(
   exchange: Exchange,
   call: CheckedCall,
@@ -29,6 +32,8 @@ export async function checkReferredNames(
   { rows, isOnVisibleRow, exists }: Evidence,
 ): Promise<void> {
   const listed = new Map<Field, string[]>();
+  const known = new Set<Field>();
+  const unknown = new Map<Field, NamedValue>();
   for (const value of values) {
     const [field, text] = [value.chosen?.field, textOf(value)];
     if (!field?.refersTo || listOf(exchange, value)) continue;
@@ -36,13 +41,19 @@ export async function checkReferredNames(
       if (await isReferredVisible(exchange, call, field, text)) continue;
       throw noSuchValue(exchange, value);
     }
+    if (value.chosen?.excluded || known.has(field)) continue;
     if (!rows || !canListReferred(exchange, field) || isScanned(exchange, call, field)) continue;
     const isHeld = (row: JsonObject): boolean =>
       [valueAt(row, field.path)].flat().some((one) => one !== row && isObject(one) && namesOf(one).includes(text));
-    if (rows.some(isHeld) || listed.get(field)?.includes(text) || (await isOnVisibleRow(value))) continue;
+    if (rows.some(isHeld) || listed.get(field)?.includes(text) || (await isOnVisibleRow(value))) {
+      known.add(field);
+      continue;
+    }
     if (!listed.has(field) && (await exists(value))) listed.set(field, await referredNames(exchange, call, field));
-    if (!listed.get(field)?.includes(text)) throw noSuchValue(exchange, value);
+    if (listed.get(field)?.includes(text)) known.add(field);
+    else if (!unknown.has(field)) unknown.set(field, value);
   }
+  for (const [field, value] of unknown) if (!known.has(field)) throw noSuchValue(exchange, value);
 }
 
 /** Whether a visible row has a value would test a guess at what a pattern masks in that field. */

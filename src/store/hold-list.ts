@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import type { Param } from './driver.ts';
 import { headOf, headRow, OVERDUE_STATE, WHEN_OVERDUE } from './hold-rows.ts';
 import { text, type Sql } from './sql.ts';

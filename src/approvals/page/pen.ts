@@ -8,6 +8,15 @@ const TOKEN =
 /** Unchanged text that is kept on each side of an edit. */
 const CONTEXT = 120;
 
+interface TextOptions {
+  /** The same word in another style differs. */
+  readonly style?: string;
+  /** Long unchanged stretches are folded. */
+  readonly fold?: boolean;
+  /** More of its line follows. */
+  readonly goesOn?: boolean;
+}
+
 /** Which tokens of the two sides are not in the other. Past `maxEdits`, that is all between their common start and end. */
 export function compareTokens(before: string[], after: string[], maxEdits: number): [boolean[], boolean[]] {
   const shortest = Math.min(before.length, after.length);
@@ -60,8 +69,8 @@ export class Pen {
     return this.differs(token) ? h`<mark>${content}</mark>` : content;
   }
 
-  /** Text, word by word. The same word in another `style` differs. With `fold`, long unchanged stretches are folded. */
-  text(text: string, { style = '', fold = false, goesOn = false }): Html {
+  /** Text, word by word. */
+  text(text: string, { style = '', fold = false, goesOn = false }: TextOptions): Html {
     if (this.#alone) return h`${reveal(text, goesOn).map(drawPiece)}`;
     const runs: { changed: boolean; pieces: Piece[] }[] = [];
     for (const piece of reveal(text, goesOn)) {

@@ -87,7 +87,8 @@ export function namingTerm(native: Clause, resource: Resource, reads: readonly F
       const id = isLiteral(operand) ? namesRecord && operand.value : linked && operand.args[0];
       if (typeof id === 'string') records.push({ key, resource: field.embeds[0] ?? resource.name, id });
       const rows = newTerm(naming.name, readsHistory(one) ? 'was' : '=', operand);
-      const chosen = isLiteral(operand) && !naming.by ? { field, text: operand.value, rows } : undefined;
+      const excluded = /!=|not/.test(one.operator);
+      const chosen = isLiteral(operand) && !naming.by ? { field, text: operand.value, rows, excluded } : undefined;
       // A record that the agent may get is there, so Jira's refusal of it has another cause.
       if (namesValue && typeof id !== 'string') values.push({ key, probe: probeFor(naming), chosen });
     }
