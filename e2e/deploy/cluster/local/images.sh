@@ -33,6 +33,8 @@ node_stand_in() {
   unshare --mount mmdebstrap --variant=apt --dpkgopt='path-exclude=/usr/share/'{doc,man,locale,info}'/*' "$release" "$root" "$mirror"
   mkdir -p "$root"/opt/node "$root"/etc/ssl
   tar -C "$PROGRAMS/node" -c --exclude '*.a' bin lib | tar -C "$root/opt/node" -x
+  # This Node looks for OpenSSL's settings where it was installed, as under /root, and stops if it may not look there.
+  chmod 755 "$root/root"
   ln -s /opt/node/bin/{node,npm,npx} "$root/usr/local/bin"
   # npm inside a build reaches its registry as npm on this machine does.
   cp "${NODE_EXTRA_CA_CERTS:-/etc/ssl/certs/ca-certificates.crt}" "$root/etc/ssl/npm.pem"
