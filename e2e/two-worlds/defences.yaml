@@ -85,7 +85,7 @@
   put: 'const lacks = false;'
 - name: searching for a mask in all comments, and not in the first page alone
   backend: jira-cloud
-  case: 42
+  case: 458
   file: enforce/masked-search.ts
   find: 'allows(row: JsonObject): boolean {'
   put: 'allows(row) { if (this.#scanned.every((one) => !this.#lacks(row, one.field) && !visiblePassages(row, one).join().includes("\uFFFC"))) return true;'
