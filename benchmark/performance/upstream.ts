@@ -34,6 +34,8 @@ function preparedAnswers(): (request: Message) => Buffer {
 
   const mcp = (text: string): Buffer => {
     const { id, method } = JSON.parse(text);
+    if (method === 'initialize')
+      return Buffer.from(response({ jsonrpc: '2.0', id, error: { code: -32601, message: '' } }));
     if (method !== 'tools/call') return Buffer.from(response({ jsonrpc: '2.0', id, result: MCP_RESULTS[method] }));
     const result = prepare(`tool ${pageIn(text)}`, () => {
       const structuredContent = { issues: storedPage(pageIn(text)).issues };

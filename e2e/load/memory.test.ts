@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { gzipSync } from 'node:zlib';
 import { memoryOf } from '../../benchmark/performance/program.ts';
 import { prose } from '../../benchmark/performance/records.ts';
@@ -12,9 +13,18 @@ const CALLERS = 200;
 
 let rig;
 
+/** The limit counts memory that is only set aside, and Node 24 sets half a gigabyte aside for code as it starts. */
+function setAside() {
+  const status = execFileSync(process.execPath, ['-p', "fs.readFileSync('/proc/self/status', 'utf8')"]).toString();
+  const [data, used] = ['VmData', 'VmRSS'].map((name) => Number(new RegExp(`${name}:\\s*(\\d+)`).exec(status)[1]));
+  return Math.max(0, data - used) * 1024;
+}
+
 beforeAll(async () => {
   // The kernel refuses memory past the first limit. The second is the heap that Node gives itself in such a container.
-  rig = await startRig({ launcher: ['prlimit', `--data=${512 * MIB}`, process.execPath, '--max-old-space-size=256'] });
+  rig = await startRig({
+    launcher: ['prlimit', `--data=${512 * MIB + setAside()}`, process.execPath, '--max-old-space-size=256'],
+  });
 });
 
 afterAll(() => rig.stop());
@@ -26,7 +36,8 @@ async function flood(request) {
   const refused = replies.filter(({ status, body }) => status === 503 || body().includes('"isError":true'));
   expect(rig.processor.log()).not.toMatch(/out of memory|exception/);
   expect(refused.length).toBeGreaterThan(0);
-  expect(refused.every(({ head }) => head.includes('retry-after: 1'))).toBe(true);
+  const lacking = refused.filter(({ head }) => !head.includes('retry-after: 1'));
+  expect([...new Set(lacking.map(({ body }) => body().toString().slice(0, 300)))]).toEqual([]);
   expect(memoryOf(rig.processor.pid, 'VmHWM')).toBeLessThan(512);
 
   rig.fault = undefined;
