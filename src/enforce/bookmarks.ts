@@ -1,4 +1,4 @@
-import { StoreError, type Store } from '../store/store.ts';
+import { unlessStoreError, type Store } from '../store/store.ts';
 import type { Bookmark } from './scanner.ts';
 
 /** About the most bytes of bookmarks in memory. Past it, the oldest are forgotten. */
@@ -65,9 +65,4 @@ export class Bookmarks {
     const text = this.#kept.get(key);
     if (this.#kept.delete(key)) this.#size -= OVERHEAD + (text?.length ?? 0);
   }
-}
-
-function unlessStoreError(error: unknown): undefined {
-  if (error instanceof StoreError) return undefined;
-  throw error;
 }

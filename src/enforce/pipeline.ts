@@ -11,7 +11,7 @@ import { UpstreamConnection } from '../upstream/connection.ts';
 import { staticCredentials, type Credentials } from '../upstream/credentials.ts';
 import type { Send } from '../upstream/http-client.ts';
 import { closeSessions } from '../upstream/mcp/sessions.ts';
-import { denied, Fault, notFound } from '../wire/fault.ts';
+import { denied, Fault } from '../wire/fault.ts';
 import type { Reply, WireRequest } from '../wire/http.ts';
 import { jsonReply } from '../wire/message.ts';
 import type { AgentRequest, Forward, Mediator, RequestHead } from '../wire/transport.ts';
@@ -21,11 +21,11 @@ import { Bookmarks } from './bookmarks.ts';
 import { Cursors } from './cursor.ts';
 import { DecisionRecord } from './decision-record.ts';
 import { Exchange, type Approval, type CallStore, type Services } from './exchange.ts';
-import { countRelease } from './history.ts';
 import { Held } from './hold.ts';
+import { deliverHold, pollHold } from './hold-delivery.ts';
 import { HoldFinder } from './hold-finder.ts';
-import { DEFERRALS, heldCall, isLive, pollReply } from './hold-reply.ts';
-import { groundsOf, resultFor, type Asker, type Grounds, type HoldResult } from './hold-result.ts';
+import { heldCall } from './hold-reply.ts';
+import { groundsOf, type Grounds } from './hold-result.ts';
 import { identifier, type Identify } from './identity.ts';
 import { Activities } from './mcp/activity.ts';
 import { SessionIds } from './mcp/sessions.ts';
@@ -185,7 +185,7 @@ export class Pipeline implements Mediator {
       progress.decision.agent = principal.name;
       progress.decision.onBehalfOf = principal.onBehalfOf;
       const reply = request.path.startsWith('/.obpe/')
-        ? await this.#poll(request, bundle, principal, progress)
+        ? await pollHold(this.#options.store, request, { bundle, principal }, progress.decision)
         : await this.#call(progress, { request, bundle, principal, forward, approval });
       const outcome = progress.decision.hold !== undefined && !approval ? 'held' : 'ok';
       return {
@@ -242,40 +242,10 @@ export class Pipeline implements Mediator {
     } catch (thrown) {
       if (!(thrown instanceof Held)) throw thrown;
       decision.gate = 'defer';
-      const result = await this.#deliver(thrown.hold, exchange, decision);
+      const result = await deliverHold(this.#options.store, thrown.hold, exchange, decision);
       const held = heldCall(thrown.hold, result, upstream.config.holdStatus, (fault) => this.#refusal(progress, fault));
       return upstream.dialect.protocol.held?.(held, wire) ?? held.reply;
     }
-  }
-
-  async #poll(
-    { method, path }: AgentRequest,
-    bundle: Bundle,
-    principal: Principal,
-    { decision }: Progress,
-  ): Promise<Reply> {
-    const [id = ''] = path.slice(DEFERRALS.length).split('?');
-    decision.operation = 'poll';
-    const asked = method === 'GET' && path.startsWith(DEFERRALS) && /^[\da-f-]{36}$/.test(id);
-    const hold = asked ? await decision.during('store', () => this.#options.store.holds.get(id)) : undefined;
-    if (hold?.agent !== principal.name) throw notFound('the agent has no such hold');
-    const upstream = bundle.upstreams.get(hold.upstream);
-    if (!upstream) throw denied('the upstream is gone');
-    const bar = barred(bundle, upstream, principal);
-    if (bar) throw denied(bar);
-    return pollReply(hold, await this.#deliver(hold, { bundle, upstream, principal }, decision));
-  }
-
-  /** What a hold has for its agent, with the labels in it counted. */
-  async #deliver(hold: Hold, asker: Asker, decision: DecisionRecord): Promise<HoldResult> {
-    const result = resultFor(hold, asker);
-    decision.hold = hold.id;
-    if (result.withheld) decision.note = 'the result is withheld, as policy has changed';
-    if (isLive(hold)) return result;
-    const { holds, history } = this.#options.store;
-    if (result.released.length > 0) await decision.during('store', () => countRelease(history, result.released));
-    await decision.during('store', () => holds.delivered(hold.id));
-    return result;
   }
 
   #faultOf(thrown: unknown): Fault {

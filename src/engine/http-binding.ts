@@ -5,7 +5,7 @@ import { toTexts } from '../connector/spelling.ts';
 import { isObject, member, type Json } from '../shape/json.ts';
 import { BackendFault, badUpstream, Fault, notFound } from '../wire/fault.ts';
 import { header, type UpstreamRequest, type UpstreamResponse } from '../wire/http.ts';
-import { parseUpstreamJson } from '../wire/json.ts';
+import { jsonOrText, parseUpstreamJson } from '../wire/json.ts';
 import { isSuccess, jsonRequest, upstreamFault } from '../wire/message.ts';
 import { printTarget } from '../wire/target.ts';
 import type { Answer, Binding, Outbound } from './binding.ts';
@@ -110,7 +110,7 @@ function faultOf({ path }: UpstreamRequest, response: UpstreamResponse, settings
   const { code, message } = upstreamFault(status);
   // Only these say what is wrong with a request. Any other text could tell a hidden record from a missing one.
   if (code !== 'bad_request' && code !== 'conflict' && code !== 'forbidden') return upstreamFault(status);
-  const value = readLeniently(body);
+  const value = jsonOrText(body);
   const faulty = faultyFields === undefined ? undefined : member(value, faultyFields);
   const known = Object.entries(causes).flatMap(([words, cause]) => (body.includes(words) ? cause : []));
   const fault = new Fault(code, [message, ...known].join(' '), { why });
@@ -119,13 +119,4 @@ function faultOf({ path }: UpstreamRequest, response: UpstreamResponse, settings
 
 function isWebPage({ body }: UpstreamResponse): boolean {
   return /^\W*(<\?xml[^>]*>\s*)?<(!doctype html|!--|html|head|body|script|meta)/i.test(body.toString('utf8', 0, 512));
-}
-
-function readLeniently(body: Buffer): Json {
-  try {
-    return parseUpstreamJson(body);
-  } catch (error) {
-    if (error instanceof Fault) return body.toString();
-    throw error;
-  }
 }

@@ -20,6 +20,12 @@ export interface Store {
 /** The store could not answer. Whether a write was committed is unknown. The message holds no stored value. */
 export class StoreError extends Error {}
 
+/** For `catch`, where the work can go on without the store. */
+export function unlessStoreError(error: unknown): undefined {
+  if (error instanceof StoreError) return undefined;
+  throw error;
+}
+
 export const HOLD_STATES = [
   'pending',
   'approved',

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { ExactNumber, type Json } from '../shape/json.ts';
-import { badRequest, badUpstream } from './fault.ts';
+import { badRequest, badUpstream, Fault } from './fault.ts';
 import { mayLoseDigits } from './json-number.ts';
 import { readJson, valuesAtMost, type JsonRules } from './json-reader.ts';
 
@@ -86,4 +86,14 @@ function needsReader(value: Json | undefined, room: number): boolean {
     if (typeof member !== 'string' && needsReader(member, room - 1)) return true;
   }
   return false;
+}
+
+/** A body as JSON, or else as the text that it is. */
+export function jsonOrText(body: Buffer | string): Json {
+  try {
+    return parseUpstreamJson(typeof body === 'string' ? Buffer.from(body) : body);
+  } catch (error) {
+    if (error instanceof Fault) return body.toString();
+    throw error;
+  }
 }

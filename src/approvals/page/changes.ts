@@ -1,7 +1,6 @@
 import type { Review, ReviewedChange } from '../../enforce/snapshot.ts';
 import { isObject, member, type Json } from '../../shape/json.ts';
-import { Fault } from '../../wire/fault.ts';
-import { parseUpstreamJson } from '../../wire/json.ts';
+import { jsonOrText } from '../../wire/json.ts';
 import { h, shown, type Html } from './html.ts';
 import { note } from './layout.ts';
 import { Canvas } from './values.ts';
@@ -86,15 +85,6 @@ function sentAs(json: string | undefined, canvas: Canvas): Html | false {
 
 function valueIn(json: string | undefined, text: string | undefined): Json | undefined {
   return json === undefined ? text : jsonOrText(json);
-}
-
-function jsonOrText(text: string): Json {
-  try {
-    return parseUpstreamJson(Buffer.from(text));
-  } catch (error) {
-    if (error instanceof Fault) return text;
-    throw error;
-  }
 }
 
 /** Where the call goes, and its arguments by name: those beside its changes, or else all. */

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { StoreError, type Store } from '../../store/store.ts';
+import { unlessStoreError, type Store } from '../../store/store.ts';
 import { Fault } from '../../wire/fault.ts';
 import { INVALID_REQUEST, RpcFault } from '../../wire/json-rpc.ts';
 import { rowMark, type Cursors } from '../cursor.ts';
@@ -13,7 +13,10 @@ export const NO_SESSION = new RpcFault(
   'the agent has no such session',
 );
 
-/** Issues and checks the ids of agents' sessions. An id is signed for its agent, so only an ended one is remembered. */
+/**
+ * Issues and checks the ids of agents' sessions. An id is signed for its agent, so only an ended one is remembered.
+ * A session grants nothing, so a store that is down need not stop its calls.
+ */
 export class SessionIds {
   readonly #cursors: Cursors;
   readonly #shared: Store['bookmarks'];
@@ -54,10 +57,4 @@ export class SessionIds {
 
 function bindingOf(agent: string, traits: string): string {
   return JSON.stringify({ agent, traits });
-}
-
-/** A session grants nothing, so a store that is down need not stop its calls. */
-function unlessStoreError(error: unknown): undefined {
-  if (error instanceof StoreError) return undefined;
-  throw error;
 }
