@@ -185,3 +185,19 @@ test.each([
 function remoteLink(title) {
   return { globalId: 'build-7', object: { url: 'https://ci.example.com/7', title } };
 }
+
+test('the row of an ended hold is kept, unless `delete_holds_after` is set', async () => {
+  const id = await site.edit('ENG-1', { summary: 'Forgotten' });
+  await approve(id);
+  const poll = () => site.obpe.call('GET', `/.obpe/deferrals/${id}`);
+  const restartWith = (more) => (
+    site.obpe.write({ 'obpe.yaml': { ...site.obpe.settings, retention: '1s', ...more } }),
+    site.obpe.restart()
+  );
+  await restartWith({});
+  expect(await until(async () => [(await poll()).json].find(({ result }) => !result))).toMatchObject({
+    state: 'completed',
+  });
+  await restartWith({ delete_holds_after: '1s' });
+  await until(async () => (await poll()).status === 404);
+});

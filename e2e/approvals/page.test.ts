@@ -22,7 +22,7 @@ const FILES = {
     edit_file: {
       action: 'edit',
       resource: 'File',
-      arguments: { path: {}, edits: { type: 'array' } },
+      arguments: { path: { pattern: '.*[.]txt' }, edits: { type: 'array' } },
       result: { from: 'none' },
     },
   },
@@ -220,6 +220,27 @@ describe('a hold', () => {
     await page.keyboard.press('c');
     const [box, bar] = [await page.getByLabel('Comment').boundingBox(), await page.locator('.actions').boundingBox()];
     expect(box.y + box.height).toBeLessThanOrEqual(bar.y);
+  });
+
+  test('of long texts marks each edit alone, also in Japanese, and labels no emoji or Persian', async () => {
+    const words = Array.from({ length: 2000 }, (_, n) => `w${n}`);
+    const text = (all, day) =>
+      `${all.join(' ')} 👩‍💻 می‌خواهم ${'この変更は本番環境に影響します。'.repeat(30)}${day}曜日`;
+    site.issue('ENG-1').description = text(words, '月');
+    const description = text(words.with(5, 'a').with(1000, 'b').with(1990, 'c'), '金');
+    const page = await open(await site.hold('PUT', '/jira/rest/api/2/issue/ENG-1', { fields: { description } }));
+    expect([await marked(page, 'proposed'), await page.locator('.unseen').count()]).toEqual([['a', 'b', 'c', '金'], 0]);
+  });
+
+  test('from MCP is not made for an argument that fails its pattern', async () => {
+    const params = { name: 'edit_file', arguments: { path: join(folder, 'a.sh'), edits: [] } };
+    const { result } = (await site.obpe.call('POST', '/files', { jsonrpc: '2.0', id: 1, method: 'tools/call', params }))
+      .json;
+    expect([result.isError, result._meta, result.content[0].text]).toEqual([
+      true,
+      undefined,
+      expect.stringContaining('`path`'),
+    ]);
   });
 
   test('in Hebrew keeps the order of its words around an edit', async () => {
